@@ -1,0 +1,97 @@
+import { z } from "zod";
+import { pageQuery, text, timestamp, uuid } from "./primitives.ts";
+
+/** From the most rights to the fewest. */
+export const ROLES = ["owner", "admin", "member", "viewer"] as const;
+export const role = z.enum(ROLES);
+export type Role = z.infer<typeof role>;
+
+export function hasRole(held: Role | null, needed: Role): boolean {
+  return held !== null && ROLES.indexOf(held) <= ROLES.indexOf(needed);
+}
+
+export const DEFAULT_AGENT_SCOPES = [
+  "sockets:connect",
+  "events:read",
+  "agent_commands:read",
+  "agent_commands:write",
+] as const;
+export const SCOPES = [...DEFAULT_AGENT_SCOPES, "traces:write", "approvals:write"] as const;
+export const scope = z.enum(SCOPES);
+export type Scope = z.infer<typeof scope>;
+export const scopes = z.array(scope).max(64);
+
+export const principalKind = z.enum(["operator", "agent"]);
+export type PrincipalKind = z.infer<typeof principalKind>;
+
+const email = text(254)
+  .trim()
+  .toLowerCase()
+  .regex(/^[^\s@]+@[^\s@]+$/, "must be an email address");
+const newPassword = z.string().min(8).max(1024);
+
+export const me = z.object({
+  principal: z.object({ id: uuid, kind: principalKind, name: z.string() }),
+  workspace_id: uuid,
+  role: role.nullable(),
+  scopes,
+});
+export type Me = z.infer<typeof me>;
+
+export const signIn = z.strictObject({ email, password: z.string().max(1024) });
+export const passwordChange = z.strictObject({
+  current_password: z.string().max(1024),
+  password: newPassword,
+});
+
+export const workspace = z
+  .object({ id: uuid, name: z.string(), role: role.nullable(), created_at: timestamp })
+  .meta({ id: "Workspace" });
+export type Workspace = z.infer<typeof workspace>;
+export const newWorkspace = z.strictObject({ name: text(200) });
+
+export const member = z
+  .object({ id: uuid, workspace_id: uuid, email: z.string(), role, created_at: timestamp })
+  .meta({ id: "Member" });
+export type Member = z.infer<typeof member>;
+export const newMember = z.strictObject({
+  email,
+  password: newPassword.optional().describe("Required unless the email already has an account"),
+  role,
+});
+export type NewMember = z.input<typeof newMember>;
+export const memberChange = z.strictObject({ role });
+
+export const credential = z
+  .object({
+    id: uuid,
+    name: z.string(),
+    user_id: uuid.nullable(),
+    service_agent_id: uuid.nullable(),
+    scopes: scopes.nullable(),
+    created_at: timestamp,
+    expires_at: timestamp.nullable(),
+    revoked_at: timestamp.nullable(),
+  })
+  .meta({ id: "Credential" });
+export type Credential = z.infer<typeof credential>;
+export const createdCredential = credential.extend({ access_token: z.string().describe("Shown only here") });
+export type CreatedCredential = z.infer<typeof createdCredential>;
+export const newCredential = z.strictObject({
+  name: text(200),
+  service_agent_id: uuid.nullish().describe("Without it, the credential acts as the calling operator"),
+  scopes: scopes.optional(),
+  expires_at: timestamp.nullish(),
+});
+export type NewCredential = z.input<typeof newCredential>;
+export const credentialQuery = pageQuery.extend({ service_agent_id: uuid.optional() });
+
+export const socketToken = z.object({
+  socket_token: z.string(),
+  expires_in: z.int(),
+  workspace_id: uuid,
+  service_agent_id: uuid.nullable(),
+  scopes,
+  socket_path: z.string(),
+});
+export type SocketToken = z.infer<typeof socketToken>;

@@ -1,0 +1,66 @@
+import { z } from "zod";
+import { scopes } from "./access.ts";
+import { isUuid, jsonObject, pageQuery, queryFlag, text, timestamp, uuid } from "./primitives.ts";
+
+export const agentKind = z.enum(["service", "robot"]);
+export type AgentKind = z.infer<typeof agentKind>;
+
+const slug = z
+  .string()
+  .regex(
+    /^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$/,
+    "must be 1 to 100 letters, digits, dots, dashes or underscores, starting with a letter or digit",
+  )
+  .refine((value) => !isUuid(value), "must not look like a UUID");
+export const tag = text(100);
+export const capability = text(200);
+export const capabilities = z.array(capability).max(256);
+const tags = z.array(tag).max(64);
+const maxInFlight = z.int().min(1).max(10_000);
+
+/** An agent's id or slug. */
+export const agentReference = text(200);
+export const agentParams = z.object({ id: agentReference.describe("The agent's id or slug") });
+
+export const agent = z
+  .object({
+    id: uuid,
+    workspace_id: uuid,
+    slug: z.string(),
+    name: z.string(),
+    kind: agentKind,
+    tags: z.array(z.string()),
+    scopes,
+    max_in_flight: z.int(),
+    online: z.boolean(),
+    state: jsonObject,
+    capabilities: z.array(z.string()),
+    version: z.string().nullable(),
+    last_seen_at: timestamp.nullable().describe("When it last joined or left"),
+    created_at: timestamp,
+  })
+  .meta({ id: "Agent" });
+export type Agent = z.infer<typeof agent>;
+
+export const createdAgent = agent.extend({ credential: z.object({ id: uuid, access_token: z.string() }) });
+export type CreatedAgent = z.infer<typeof createdAgent>;
+
+export const newAgent = z.strictObject({
+  slug,
+  name: text(200).optional(),
+  kind: agentKind.optional(),
+  tags: tags.optional(),
+  scopes: scopes.optional(),
+  max_in_flight: maxInFlight.optional().describe("32 unless given"),
+});
+export type NewAgent = z.input<typeof newAgent>;
+
+export const agentChange = newAgent.partial();
+export type AgentChange = z.input<typeof agentChange>;
+
+export const agentQuery = pageQuery.extend({
+  tag: tag.optional(),
+  capability: capability.optional(),
+  online: queryFlag.optional(),
+  kind: agentKind.optional(),
+});

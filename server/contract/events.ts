@@ -1,0 +1,68 @@
+import { z } from "zod";
+import type { JsonObject } from "./json.ts";
+import { jsonObject, pageQuery, queryFlag, timestamp, uuid } from "./primitives.ts";
+
+/** Every event, on a channel or in the log. `seq` is null for a transient one, which is never logged. */
+export interface Envelope<Data = JsonObject> {
+  id: string;
+  type: string;
+  seq: number | null;
+  workspace_id: string;
+  occurred_at: string;
+  data: Data;
+}
+
+/** Who caused a logged event. Deadlines and other work of the server itself are `system`. */
+export const actor = z.object({
+  kind: z.enum(["operator", "agent", "system"]),
+  id: uuid.nullable(),
+  name: z.string(),
+});
+export type Actor = z.infer<typeof actor>;
+
+export const SYSTEM_ACTOR: Actor = { kind: "system", id: null, name: "system" };
+
+export const loggedEvent = z
+  .object({
+    id: uuid,
+    type: z.string(),
+    seq: z.int(),
+    workspace_id: uuid,
+    occurred_at: timestamp,
+    data: jsonObject,
+    actor: actor.optional().describe("With `full=true`"),
+    hash: z.string().optional().describe("With `full=true`"),
+  })
+  .meta({ id: "Event" });
+export type LoggedEvent = z.infer<typeof loggedEvent>;
+
+export const typePattern = z
+  .string()
+  .max(200)
+  .regex(/^(\*|[\w-]+(\.[\w-]+)*(\.\*)?)$/, "must be an event type, a prefix followed by .*, or *");
+
+export function matchesPattern(pattern: string, type: string): boolean {
+  return pattern.endsWith("*") ? type.startsWith(pattern.slice(0, -1)) : pattern === type;
+}
+
+const seq = z.coerce.number<number>().int().min(0);
+
+export const eventQuery = pageQuery.extend({
+  after: seq.optional().describe("Only events with a higher `seq`"),
+  type: typePattern.optional(),
+  order: z.enum(["asc", "desc"]).default("asc"),
+  contains: z.string().min(1).max(200).optional().describe("Text that the event's data or actor holds"),
+  full: queryFlag.optional().describe("Adds each event's `actor` and `hash`"),
+});
+
+/** The payload of any join but an agent's own. */
+export const subscription = z.looseObject({
+  types: z.array(typePattern).max(100).nullish(),
+  after: z.int().min(0).nullish(),
+});
+
+export interface SubscriptionReply {
+  seq: number;
+  /** False when the log does not hold everything since `after`. */
+  recovered: boolean;
+}

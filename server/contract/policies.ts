@@ -1,0 +1,40 @@
+import { z } from "zod";
+import { text, timestamp, uuid } from "./primitives.ts";
+
+export const ruleEffect = z.enum(["veto", "require_approval"]);
+export type RuleEffect = z.infer<typeof ruleEffect>;
+
+export const rule = z
+  .strictObject({
+    effect: ruleEffect,
+    reason: text(1000),
+    when: text(4096).optional().describe("A CEL condition on `command`, `agent`, `principal` and `now`"),
+    field: text(200).optional().describe("Instead of `when`: matches a value outside `min` to `max`"),
+    min: z.number().optional(),
+    max: z.number().optional(),
+  })
+  .meta({ id: "Rule" });
+export type Rule = z.infer<typeof rule>;
+
+export const newPolicy = z.strictObject({
+  name: text(200),
+  enabled: z.boolean().optional().describe("True unless given"),
+  rules: z.array(rule).max(100),
+});
+export type NewPolicy = z.input<typeof newPolicy>;
+
+export const policyChange = newPolicy.partial();
+export type PolicyChange = z.input<typeof policyChange>;
+
+export const policy = z
+  .object({
+    id: uuid,
+    workspace_id: uuid,
+    name: z.string(),
+    enabled: z.boolean(),
+    rules: z.array(rule),
+    created_at: timestamp,
+    updated_at: timestamp,
+  })
+  .meta({ id: "Policy" });
+export type Policy = z.infer<typeof policy>;

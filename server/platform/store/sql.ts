@@ -1,0 +1,39 @@
+/** How a column's values look in a row: as Prisma gives them, so one row type serves both ways of reading. */
+export type ColumnType = "text" | "int" | "bigint" | "float" | "boolean" | "time";
+
+export type Columns<Row> = { readonly [Name in keyof Row]-?: ColumnType };
+
+/** Some or all of a table's columns. Define it once: engines cache their statements by this object. */
+export interface Table<Row> {
+  readonly name: string;
+  readonly columns: Columns<Row>;
+}
+
+/** A query that both engines understand. `IN (?...)` takes a list of strings; `?` takes one value. */
+export interface Query<Row> {
+  readonly text: string;
+  /** The selected columns, in order. */
+  readonly columns: Columns<Row>;
+}
+
+export type SqlValue = string | number | Date | readonly string[];
+
+/** Prepared, batched SQL. Each call is at most one round trip, whatever the number of rows. */
+export interface Sql {
+  select<Row>(query: Query<Row>, ...values: SqlValue[]): Promise<Row[]>;
+  insert<Row>(table: Table<Row>, rows: readonly Row[]): Promise<void>;
+  /** Finds each row by the table's first column and writes the others. */
+  update<Row>(table: Table<Row>, rows: readonly Row[]): Promise<void>;
+  /** Deletes by the table's first column. */
+  delete<Row>(table: Table<Row>, keys: readonly string[]): Promise<void>;
+}
+
+export function columnNames<Row>(columns: Columns<Row>): (keyof Row & string)[] {
+  return Object.keys(columns) as (keyof Row & string)[];
+}
+
+/** Selects a table's columns; `rest` is what follows `FROM`, if that is more than the table's name. */
+export function selectFrom<Row>(table: Table<Row>, rest: string): Query<Row> {
+  const list = columnNames(table.columns).map((name) => `${table.name}.${name}`);
+  return { text: `SELECT ${list.join(", ")} FROM ${rest}`, columns: table.columns };
+}

@@ -1,0 +1,57 @@
+import type { Actor } from "../../contract/events.ts";
+import type { BusEvent } from "../events/bus-event.ts";
+import type { Prisma } from "./generated/sqlite/client.ts";
+import type { Sql } from "./sql.ts";
+
+export type { Prisma };
+
+/** Prisma, the same on both engines. Transactions belong to the lane. */
+export type Db = Prisma.TransactionClient;
+
+/** One write's view of the transaction that it shares with the rest of its batch. */
+export interface Transaction {
+  readonly db: Db;
+  /** Prepared SQL on the same connection, for the command path and the log. */
+  readonly sql: Sql;
+  /** One instant for the whole batch. */
+  readonly now: Date;
+  /** Logs an event in a workspace that this write named, and publishes it after the commit. */
+  emit(workspaceId: string, type: string, data: object, actor: Actor): BusEvent;
+  /** Publishes a transient event after the commit, without logging it. */
+  announce(workspaceId: string, type: string, data: object): void;
+  /** Runs after the commit, before events are published and before any caller hears of it. */
+  afterCommit(task: () => void): void;
+}
+
+/** Handles inputs that arrived together. Its results are in the order of its inputs. */
+export type GroupWork<Input, Result> = (tx: Transaction, inputs: Input[]) => Promise<Result[]>;
+
+/** The only way to write. Writes run in the order they were made, and resolve once they are on disk. */
+export interface Lane {
+  /**
+   * Runs `work` with the given workspaces locked. If it throws, its rows and events are undone and nobody
+   * else's are. It holds up every other write, so it waits for nothing but `tx`, and never calls the lane.
+   */
+  write<Result>(
+    workspaceIds: string | readonly string[],
+    work: (tx: Transaction) => Promise<Result>,
+  ): Promise<Result>;
+  /**
+   * Makes a write whose calls are handled in groups, so that they share their queries. If `work` throws, each
+   * input is tried again alone: it must change nothing outside `tx`.
+   */
+  grouped<Input, Result>(
+    work: GroupWork<Input, Result>,
+  ): (workspaceId: string, input: Input) => Promise<Result>;
+}
+
+export interface Store {
+  readonly engine: "sqlite" | "postgresql";
+  /** Read-only, and sees only committed rows. */
+  readonly db: Db;
+  readonly lane: Lane;
+  /** Whether the database answers and the last commit went through. */
+  isHealthy(): Promise<boolean>;
+  /** Finishes the writes under way, then closes. */
+  close(): Promise<void>;
+}
