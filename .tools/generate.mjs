@@ -1,0 +1,3 @@
+import { generateClients } from "./generate-clients.mjs";
+
+generateClients();

@@ -1,0 +1,300 @@
+-- CreateTable
+CREATE TABLE "log_heads" (
+    "workspace_id" TEXT NOT NULL,
+    "seq" BIGINT NOT NULL,
+    "hash" TEXT NOT NULL,
+
+    CONSTRAINT "log_heads_pkey" PRIMARY KEY ("workspace_id")
+);
+
+-- CreateTable
+CREATE TABLE "events" (
+    "workspace_id" TEXT NOT NULL,
+    "seq" BIGINT NOT NULL,
+    "id" TEXT NOT NULL,
+    "type" TEXT NOT NULL,
+    "occurred_at" TIMESTAMP(3) NOT NULL,
+    "data" TEXT NOT NULL,
+    "actor" TEXT NOT NULL,
+    "hash" TEXT NOT NULL,
+
+    CONSTRAINT "events_pkey" PRIMARY KEY ("workspace_id","seq")
+);
+
+-- CreateTable
+CREATE TABLE "workspaces" (
+    "id" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "is_default" BOOLEAN NOT NULL DEFAULT false,
+    "policy_revision" TEXT NOT NULL DEFAULT '',
+    "created_at" TIMESTAMP(3) NOT NULL,
+
+    CONSTRAINT "workspaces_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "users" (
+    "id" TEXT NOT NULL,
+    "email" TEXT NOT NULL,
+    "password_hash" TEXT,
+    "is_instance_admin" BOOLEAN NOT NULL DEFAULT false,
+    "created_at" TIMESTAMP(3) NOT NULL,
+
+    CONSTRAINT "users_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "memberships" (
+    "workspace_id" TEXT NOT NULL,
+    "user_id" TEXT NOT NULL,
+    "role" TEXT NOT NULL,
+    "revision" TEXT NOT NULL,
+    "created_at" TIMESTAMP(3) NOT NULL,
+
+    CONSTRAINT "memberships_pkey" PRIMARY KEY ("workspace_id","user_id")
+);
+
+-- CreateTable
+CREATE TABLE "sessions" (
+    "id" TEXT NOT NULL,
+    "user_id" TEXT NOT NULL,
+    "token_hash" TEXT NOT NULL,
+    "created_at" TIMESTAMP(3) NOT NULL,
+    "expires_at" TIMESTAMP(3) NOT NULL,
+
+    CONSTRAINT "sessions_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "credentials" (
+    "id" TEXT NOT NULL,
+    "workspace_id" TEXT NOT NULL,
+    "user_id" TEXT,
+    "agent_id" TEXT,
+    "name" TEXT NOT NULL,
+    "token_hash" TEXT NOT NULL,
+    "scopes" TEXT,
+    "created_at" TIMESTAMP(3) NOT NULL,
+    "expires_at" TIMESTAMP(3),
+    "revoked_at" TIMESTAMP(3),
+
+    CONSTRAINT "credentials_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "agents" (
+    "id" TEXT NOT NULL,
+    "workspace_id" TEXT NOT NULL,
+    "slug" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "kind" TEXT NOT NULL,
+    "tags" TEXT NOT NULL,
+    "capabilities" TEXT NOT NULL DEFAULT '[]',
+    "scopes" TEXT NOT NULL,
+    "scopes_revision" TEXT NOT NULL,
+    "version" TEXT,
+    "max_in_flight" INTEGER NOT NULL,
+    "state" TEXT NOT NULL DEFAULT '{}',
+    "last_seen_at" TIMESTAMP(3),
+    "created_at" TIMESTAMP(3) NOT NULL,
+
+    CONSTRAINT "agents_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "agent_labels" (
+    "workspace_id" TEXT NOT NULL,
+    "kind" TEXT NOT NULL,
+    "value" TEXT NOT NULL,
+    "agent_id" TEXT NOT NULL,
+
+    CONSTRAINT "agent_labels_pkey" PRIMARY KEY ("agent_id","kind","value")
+);
+
+-- CreateTable
+CREATE TABLE "agent_connections" (
+    "id" TEXT NOT NULL,
+    "workspace_id" TEXT NOT NULL,
+    "agent_id" TEXT NOT NULL,
+    "node_id" TEXT NOT NULL,
+    "generation" INTEGER NOT NULL,
+
+    CONSTRAINT "agent_connections_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "policies" (
+    "id" TEXT NOT NULL,
+    "workspace_id" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "enabled" BOOLEAN NOT NULL,
+    "rules" TEXT NOT NULL,
+    "created_at" TIMESTAMP(3) NOT NULL,
+    "updated_at" TIMESTAMP(3) NOT NULL,
+
+    CONSTRAINT "policies_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "commands" (
+    "id" TEXT NOT NULL,
+    "workspace_id" TEXT NOT NULL,
+    "seq" BIGINT NOT NULL,
+    "target_type" TEXT NOT NULL,
+    "target_id" TEXT,
+    "target_summary" TEXT NOT NULL,
+    "command_type" TEXT NOT NULL,
+    "fields_summary" TEXT NOT NULL,
+    "label" TEXT,
+    "correlation_id" TEXT NOT NULL,
+    "priority" TEXT NOT NULL,
+    "timeout_seconds" DOUBLE PRECISION NOT NULL,
+    "execution_timeout_seconds" DOUBLE PRECISION,
+    "reconnect_grace_seconds" DOUBLE PRECISION NOT NULL,
+    "issued_at" TIMESTAMP(3) NOT NULL,
+    "issued_by" TEXT NOT NULL,
+    "principal_id" TEXT NOT NULL,
+    "principal_kind" TEXT NOT NULL,
+    "principal_role" TEXT,
+    "idempotency_key" TEXT,
+    "request_digest" TEXT,
+    "origin_type" TEXT,
+    "origin_id" TEXT,
+    "policy_revision" TEXT NOT NULL,
+    "approval_request_id" TEXT,
+    "approval" TEXT,
+    "target_count" INTEGER NOT NULL,
+    "status" TEXT NOT NULL,
+    "outcome" TEXT,
+    "reason" TEXT,
+    "counts" TEXT NOT NULL,
+    "arrivals" TEXT NOT NULL,
+    "changes" TEXT,
+    "resolved_at" TIMESTAMP(3),
+    "finished_at" TIMESTAMP(3),
+    "payload" TEXT NOT NULL,
+
+    CONSTRAINT "commands_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "agent_commands" (
+    "id" TEXT NOT NULL,
+    "workspace_id" TEXT NOT NULL,
+    "command_id" TEXT NOT NULL,
+    "command_seq" BIGINT NOT NULL,
+    "agent_id" TEXT NOT NULL,
+    "agent_slug" TEXT NOT NULL,
+    "urgent" BOOLEAN NOT NULL,
+    "status" TEXT NOT NULL,
+    "held" BOOLEAN NOT NULL,
+    "attempt" INTEGER NOT NULL,
+    "connection_id" TEXT,
+    "ack_deadline_at" TIMESTAMP(3),
+    "lease_expires_at" TIMESTAMP(3),
+    "execution_deadline_at" TIMESTAMP(3),
+    "grace_deadline_at" TIMESTAMP(3),
+    "deadline_at" TIMESTAMP(3),
+    "dispatched_at" TIMESTAMP(3),
+    "accepted_at" TIMESTAMP(3),
+    "cancel_requested_at" TIMESTAMP(3),
+    "completed_at" TIMESTAMP(3),
+    "notice_due" BOOLEAN NOT NULL,
+    "applied_reports" TEXT NOT NULL,
+    "previous_values" TEXT,
+    "result_payload" TEXT,
+    "error_payload" TEXT,
+    "late_result" TEXT,
+
+    CONSTRAINT "agent_commands_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateIndex
+CREATE UNIQUE INDEX "users_email_key" ON "users"("email");
+
+-- CreateIndex
+CREATE INDEX "memberships_user_id_idx" ON "memberships"("user_id");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "sessions_token_hash_key" ON "sessions"("token_hash");
+
+-- CreateIndex
+CREATE INDEX "sessions_user_id_idx" ON "sessions"("user_id");
+
+-- CreateIndex
+CREATE INDEX "sessions_expires_at_idx" ON "sessions"("expires_at");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "credentials_token_hash_key" ON "credentials"("token_hash");
+
+-- CreateIndex
+CREATE INDEX "credentials_workspace_id_id_idx" ON "credentials"("workspace_id", "id");
+
+-- CreateIndex
+CREATE INDEX "credentials_user_id_idx" ON "credentials"("user_id");
+
+-- CreateIndex
+CREATE INDEX "credentials_agent_id_idx" ON "credentials"("agent_id");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "agents_workspace_id_slug_key" ON "agents"("workspace_id", "slug");
+
+-- CreateIndex
+CREATE INDEX "agent_labels_workspace_id_kind_value_idx" ON "agent_labels"("workspace_id", "kind", "value");
+
+-- CreateIndex
+CREATE INDEX "agent_connections_agent_id_idx" ON "agent_connections"("agent_id");
+
+-- CreateIndex
+CREATE INDEX "policies_workspace_id_id_idx" ON "policies"("workspace_id", "id");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "commands_workspace_id_seq_key" ON "commands"("workspace_id", "seq");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "commands_idempotency_key" ON "commands"("workspace_id", "idempotency_key") WHERE (idempotency_key IS NOT NULL);
+
+-- CreateIndex
+CREATE INDEX "agent_commands_command_id_id_idx" ON "agent_commands"("command_id", "id");
+
+-- CreateIndex
+CREATE INDEX "agent_commands_agent_id_command_seq_idx" ON "agent_commands"("agent_id", "command_seq");
+
+-- CreateIndex
+CREATE INDEX "agent_commands_unfinished" ON "agent_commands"("agent_id", "status", "held", "urgent", "command_seq") WHERE (completed_at IS NULL);
+
+-- CreateIndex
+CREATE INDEX "agent_commands_deadline" ON "agent_commands"("deadline_at") WHERE (deadline_at IS NOT NULL);
+
+-- CreateIndex
+CREATE INDEX "agent_commands_notice_due" ON "agent_commands"("agent_id") WHERE (notice_due);
+
+-- AddForeignKey
+ALTER TABLE "memberships" ADD CONSTRAINT "memberships_workspace_id_fkey" FOREIGN KEY ("workspace_id") REFERENCES "workspaces"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "memberships" ADD CONSTRAINT "memberships_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "sessions" ADD CONSTRAINT "sessions_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "credentials" ADD CONSTRAINT "credentials_workspace_id_fkey" FOREIGN KEY ("workspace_id") REFERENCES "workspaces"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "credentials" ADD CONSTRAINT "credentials_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "credentials" ADD CONSTRAINT "credentials_agent_id_fkey" FOREIGN KEY ("agent_id") REFERENCES "agents"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "agents" ADD CONSTRAINT "agents_workspace_id_fkey" FOREIGN KEY ("workspace_id") REFERENCES "workspaces"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "agent_labels" ADD CONSTRAINT "agent_labels_agent_id_fkey" FOREIGN KEY ("agent_id") REFERENCES "agents"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "agent_connections" ADD CONSTRAINT "agent_connections_agent_id_fkey" FOREIGN KEY ("agent_id") REFERENCES "agents"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "policies" ADD CONSTRAINT "policies_workspace_id_fkey" FOREIGN KEY ("workspace_id") REFERENCES "workspaces"("id") ON DELETE CASCADE ON UPDATE CASCADE;
