@@ -1,0 +1,102 @@
+import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import { type Clock, type Repeating, repeat } from "../clock.ts";
+import type { Hub } from "./channel-host.ts";
+import { CloseCode } from "./close-codes.ts";
+import { Connection } from "./connection.ts";
+import { declineUpgrade } from "./decline-upgrade.ts";
+import { type HandshakeOptions, splitUrl } from "./handshake.ts";
+import { DEFAULT_LIMITS, type Limits } from "./limits.ts";
+import { Routes } from "./routes.ts";
+import { Subscriptions } from "./subscriptions.ts";
+import type { Channels, Socket } from "./types.ts";
+import { type OpenConnection, WebSocketDoor } from "./websocket-door.ts";
+
+export interface EndpointOptions<Identity> extends HandshakeOptions<Identity> {
+  /** Where clients point their socket, such as `/socket`. */
+  path: string;
+  clock: Clock;
+  limits?: Partial<Limits>;
+}
+
+export interface Endpoint<Identity> extends Channels<Identity> {
+  /** Starts taking the server's WebSocket upgrades. */
+  attach(server: Server): void;
+  /** Answers plain HTTP on the endpoint's own paths, and says whether it did. */
+  handleRequest(request: IncomingMessage, response: ServerResponse): boolean;
+  /** Refuses new sockets, lets outstanding replies leave and closes every socket with 1012, in bounded time. */
+  stop(): Promise<void>;
+}
+
+const SWEEP_EVERY_MS = 1_000;
+
+export function createEndpoint<Identity>(options: EndpointOptions<Identity>): Endpoint<Identity> {
+  const { clock, log } = options;
+  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const connections = new Set<Connection<Identity>>();
+  const routes = new Routes<Identity>();
+  const subscriptions = new Subscriptions();
+  const forget = (socket: Socket<Identity>): void => void connections.delete(socket as Connection<Identity>);
+  const hub: Hub<Identity> = { routes, subscriptions, limits, clock, log, forget };
+  let sweeping: Repeating | undefined;
+  let stopped: Promise<void> | undefined;
+
+  const open: OpenConnection<Identity> = (admission, transport) => {
+    const connection = new Connection(hub, admission, transport);
+    connections.add(connection);
+    return connection;
+  };
+  const websockets = new WebSocketDoor(options, limits, open);
+
+  function isWebSocketPath(request: IncomingMessage): boolean {
+    return splitUrl(request).path === `${options.path}/websocket`;
+  }
+
+  function sweep(): void {
+    const now = clock.now();
+    for (const connection of connections) connection.sweep(now);
+  }
+
+  async function shutDown(): Promise<void> {
+    const allClosed = websockets.close();
+    for (const connection of connections) connection.shutDown();
+    // Real time, not the clock: this waits for the network, and must end even if the clock stands still.
+    const deadline = setTimeout(() => {
+      for (const connection of connections) connection.close(CloseCode.shutdown);
+      websockets.terminate();
+    }, limits.shutdownMs);
+    await Promise.all([allClosed, sweeping?.stop()]);
+    clearTimeout(deadline);
+  }
+
+  return {
+    route: (route) => routes.add(route),
+    broadcast: (topic, event, payload, context) => subscriptions.broadcast(topic, event, payload, context),
+    hasSubscribers: (topic) => subscriptions.has(topic),
+    disconnect(matches) {
+      for (const connection of connections) {
+        if (matches(connection.identity)) connection.close(CloseCode.disconnected);
+      }
+    },
+    *identities() {
+      for (const connection of connections) yield connection.identity;
+    },
+    attach(server) {
+      sweeping ??= repeat(clock, SWEEP_EVERY_MS, sweep, (err) => log.error({ err }, "socket sweep failed"));
+      server.on("upgrade", (request, stream, head) => {
+        const isWebSocket =
+          request.method === "GET" && request.headers.upgrade?.toLowerCase() === "websocket";
+        if (isWebSocket && isWebSocketPath(request)) void websockets.upgrade(request, stream, head);
+        else if (server.listenerCount("upgrade") === 1) declineUpgrade(server, request, stream, head);
+      });
+    },
+    handleRequest(request, response) {
+      if (!isWebSocketPath(request)) return false;
+      void websockets.answerPlainRequest(request, response);
+      return true;
+    },
+    stop() {
+      stopped ??= shutDown();
+      return stopped;
+    },
+  };
+}

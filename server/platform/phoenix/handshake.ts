@@ -1,0 +1,75 @@
+import type { IncomingMessage } from "node:http";
+import type { Logger } from "pino";
+import type { Codec } from "./codec.ts";
+import { v1Codec } from "./codec-v1.ts";
+import { v2Codec } from "./codec-v2.ts";
+import { isOriginAllowed } from "./origin.ts";
+import { MAX_PARAM_DEPTH, parseQueryParams } from "./query-params.ts";
+import { forbidden, Refusal } from "./refusal.ts";
+import type { ConnectRequest, ConnectResult } from "./types.ts";
+
+export interface HandshakeOptions<Identity> {
+  connect(request: ConnectRequest): Promise<ConnectResult<Identity>>;
+  /** Empty allows only the request's own host and port. */
+  allowedOrigins: string[];
+  log: Logger;
+}
+
+export interface Admission<Identity> {
+  identity: Identity;
+  codec: Codec;
+}
+
+const SUPPORTED_VERSION = /^([12])\.0\.\d+$/;
+
+export function splitUrl(request: IncomingMessage): { path: string; query: string } {
+  const url = request.url ?? "";
+  const mark = url.indexOf("?");
+  return mark < 0 ? { path: url, query: "" } : { path: url.slice(0, mark), query: url.slice(mark + 1) };
+}
+
+/**
+ * Decides whether a request may open a socket, over any transport. Never rejects.
+ * `authToken` is what the transport found, or its refusal, which ranks after the origin check.
+ */
+export async function admit<Identity>(
+  options: HandshakeOptions<Identity>,
+  request: IncomingMessage,
+  authToken: string | null | Refusal,
+): Promise<Admission<Identity> | Refusal> {
+  const { headers } = request;
+  if (!isOriginAllowed(headers.origin, headers.host, options.allowedOrigins)) {
+    return forbidden("origin_not_allowed", "The Origin header is not one of the allowed origins");
+  }
+  if (authToken instanceof Refusal) return authToken;
+  const params = parseQueryParams(splitUrl(request).query);
+  if (!params) {
+    return forbidden(
+      "invalid_params",
+      `A query parameter is nested more than ${MAX_PARAM_DEPTH} levels deep`,
+    );
+  }
+  const codec = codecFor(params.vsn ?? "1.0.0");
+  if (!codec) return forbidden("unsupported_vsn", "vsn must be 1.0.x or 2.0.x");
+
+  try {
+    const remoteAddress = request.socket.remoteAddress ?? "";
+    const result = await options.connect({ params, authToken, headers, remoteAddress });
+    if ("refused" in result) return forbidden("connection_refused", result.refused);
+    return { identity: result.identity, codec };
+  } catch (error) {
+    if (isUnavailable(error)) return new Refusal(503, "unavailable", "The server is not ready; try again");
+    options.log.error({ err: error }, "socket connect callback failed");
+    return new Refusal(500, "internal_error", "The server could not check this connection");
+  }
+}
+
+function codecFor(vsn: unknown): Codec | null {
+  const major = typeof vsn === "string" ? SUPPORTED_VERSION.exec(vsn)?.[1] : undefined;
+  if (major === undefined) return null;
+  return major === "1" ? v1Codec : v2Codec;
+}
+
+function isUnavailable(error: unknown): boolean {
+  return typeof error === "object" && error !== null && "statusCode" in error && error.statusCode === 503;
+}

@@ -1,0 +1,88 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Duplex } from "node:stream";
+import { type Server, WebSocketServer } from "ws";
+import { type Admission, admit, type HandshakeOptions } from "./handshake.ts";
+import type { Limits } from "./limits.ts";
+import { Refusal, SHUTTING_DOWN } from "./refusal.ts";
+import { readAuthToken, SUBPROTOCOL } from "./subprotocol.ts";
+import type { Transport, TransportListener } from "./transport.ts";
+import { PeerSocket, WebSocketTransport } from "./websocket-transport.ts";
+import { WriteTurn } from "./write-turn.ts";
+
+export type OpenConnection<Identity> = (
+  admission: Admission<Identity>,
+  transport: Transport,
+) => TransportListener;
+
+const PROTOCOL_HEADER = "sec-websocket-protocol";
+const NOT_AN_UPGRADE = new Refusal(
+  400,
+  "not_an_upgrade",
+  "This path takes only a GET with Upgrade: websocket",
+);
+
+/** Turns HTTP upgrade requests into WebSocket transports. */
+export class WebSocketDoor<Identity> {
+  private readonly options: HandshakeOptions<Identity>;
+  private readonly open: OpenConnection<Identity>;
+  private readonly server: Server<typeof PeerSocket>;
+  private readonly turn = new WriteTurn();
+  /** Upgrades that wait for the application's answer. */
+  private readonly undecided = new Set<Duplex>();
+  private stopping = false;
+
+  constructor(options: HandshakeOptions<Identity>, limits: Limits, open: OpenConnection<Identity>) {
+    this.options = options;
+    this.open = open;
+    this.server = new WebSocketServer({
+      noServer: true,
+      maxPayload: limits.maxMessageBytes,
+      WebSocket: PeerSocket,
+    });
+  }
+
+  async upgrade(request: IncomingMessage, stream: Duplex, head: Buffer): Promise<void> {
+    stream.on("error", destroyStream);
+    if (this.stopping) return SHUTTING_DOWN.answerUpgrade(stream);
+    this.undecided.add(stream);
+    const admission = await this.admit(request);
+    if (!this.undecided.delete(stream)) return;
+    if (admission instanceof Refusal) return admission.answerUpgrade(stream);
+
+    // `ws` selects the first subprotocol offered, and would refuse the "/" of a standard base64 token.
+    if (request.headers[PROTOCOL_HEADER] !== undefined) request.headers[PROTOCOL_HEADER] = SUBPROTOCOL;
+    this.server.handleUpgrade(request, stream, head, (peer) => {
+      stream.off("error", destroyStream);
+      const transport = new WebSocketTransport(peer, stream, this.turn);
+      transport.listener = this.open(admission, transport);
+    });
+  }
+
+  /** A plain GET runs the same checks, so that curl can show why a browser's handshake is refused. */
+  async answerPlainRequest(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    if (this.stopping) return SHUTTING_DOWN.answerRequest(response);
+    const admission = request.method === "GET" ? await this.admit(request) : NOT_AN_UPGRADE;
+    (admission instanceof Refusal ? admission : NOT_AN_UPGRADE).answerRequest(response);
+  }
+
+  /** Refuses new sockets from now on, and resolves once the last one has closed. */
+  close(): Promise<void> {
+    this.stopping = true;
+    for (const stream of this.undecided) SHUTTING_DOWN.answerUpgrade(stream);
+    this.undecided.clear();
+    return new Promise((resolve) => this.server.close(() => resolve()));
+  }
+
+  /** Cuts off the sockets that have not finished closing. */
+  terminate(): void {
+    for (const peer of this.server.clients) peer.terminate();
+  }
+
+  private admit(request: IncomingMessage): Promise<Admission<Identity> | Refusal> {
+    return admit(this.options, request, readAuthToken(request.headers[PROTOCOL_HEADER]));
+  }
+}
+
+function destroyStream(this: Duplex): void {
+  this.destroy();
+}
