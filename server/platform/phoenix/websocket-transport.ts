@@ -107,7 +107,9 @@ export class WebSocketTransport implements Transport {
   }
 
   private watchDrain(): void {
-    if (this.unsentBytes === 0 || !this.isOpen()) this.releaseDrainWaiters();
+    // `closed` is on its way, and releases the waiters itself, so that they find their channels ended.
+    if (!this.isOpen()) return;
+    if (this.unsentBytes === 0) this.releaseDrainWaiters();
     if (!this.drainWaiters || this.queued || this.watchingDrain) return;
     this.watchingDrain = true;
     // "drain" fires only above the high-water mark; an empty write calls back after any backlog.
