@@ -17,6 +17,7 @@ describe.each(WIRES)("the end of a channel over $name", (wire) => {
     ["reject", "crashed", [crashed]],
     ["abort", "crashed", [crashed]],
     ["no_such_event", "crashed", [crashed]],
+    [5, "crashed", [crashed]],
   ];
 
   test.each(ENDINGS)("%s ends it as %s, and spares the other channels", async (event, reason, frames) => {

@@ -66,7 +66,6 @@ test.each([
   [v2, "", "not JSON"],
   [v2, '[null,"1","phoenix","heartbeat"]', "must be [join_ref"],
   [v2, '{"topic":"phoenix","event":"heartbeat","payload":{},"ref":"1"}', "must be [join_ref"],
-  [v2, '[null,"1","phoenix",7,{}]', "event must be a string"],
   [v2, bytes([0, 1]), "truncated"],
   [v2, bytes([0, 1, 1, 9, 9], "JRshort"), "truncated"],
   [v2, bytes([2, 1, 1], "te"), "kind 0"],

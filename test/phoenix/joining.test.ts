@@ -65,6 +65,7 @@ describe.each(WIRES)("joining over $name", (wire) => {
     const { socket } = await wire.start();
     socket.send(join(null, "room:1"));
     socket.send({ ref: "2", topic: "room:1", event: "push" });
+    socket.send({ joinRef: "R", ref: "stale", topic: "room:1", event: "echo" });
     socket.send({ ref: "3", topic: "room:1", event: "phx_leave" });
     expect(await socket.drain()).toEqual([
       wire.reply(null, "R", "room:1", "ok"),

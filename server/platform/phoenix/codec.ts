@@ -11,7 +11,8 @@ export interface Message {
   ref: Ref;
   /** Any JSON value, though only a string can match a route. */
   topic: unknown;
-  event: string;
+  /** Any JSON value, though only a string reaches a handler. */
+  event: unknown;
   payload: unknown;
 }
 
@@ -52,7 +53,6 @@ export function toMessage(
   event: unknown,
   payload: unknown,
 ): Message {
-  if (typeof event !== "string") throw new MalformedMessage("event must be a string");
   return {
     joinRef: stringifyJson(echoable("join_ref", joinRef)),
     ref: stringifyJson(echoable("ref", ref)),

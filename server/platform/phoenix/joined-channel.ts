@@ -49,7 +49,7 @@ export class JoinedChannel<Identity> implements Channel<Identity>, Subscriber {
 
   /** Whether a message was meant for an earlier join of this topic. */
   isStale({ joinRef }: Message): boolean {
-    return joinRef !== NO_REF && joinRef !== this.frameRef;
+    return joinRef !== NO_REF && joinRef !== this.joinRef;
   }
 
   /** Returns a promise, which never rejects, only if the route does. */
@@ -69,6 +69,7 @@ export class JoinedChannel<Identity> implements Channel<Identity>, Subscriber {
   handle({ ref, event, payload }: Message, bytes: number): void {
     this.handling = true;
     try {
+      if (typeof event !== "string") throw new TypeError("event must be a string");
       const outcome = this.handler?.handle(event, payload);
       if (outcome instanceof Promise) this.replyLater(ref, bytes, outcome);
       else if (outcome && this.pending) this.enqueue({ ref, bytes, settled: true, reply: outcome });
