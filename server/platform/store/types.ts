@@ -1,9 +1,13 @@
 import type { Actor } from "../../contract/events.ts";
 import type { BusEvent } from "../events/bus-event.ts";
+import type { LogFeed } from "../events/log-feed.ts";
 import type { Prisma } from "./generated/sqlite/client.ts";
 import type { Sql } from "./sql.ts";
 
 export type { Prisma };
+
+/** Named in place of a workspace by a write that belongs to none. Nothing is logged under it. */
+export const INSTANCE_LOCK = "00000000-0000-0000-0000-000000000000";
 
 /** Prisma, the same on both engines. Transactions belong to the lane. */
 export type Db = Prisma.TransactionClient;
@@ -19,7 +23,7 @@ export interface Transaction {
   emit(workspaceId: string, type: string, data: object, actor: Actor): BusEvent;
   /** Publishes a transient event after the commit, without logging it. */
   announce(workspaceId: string, type: string, data: object): void;
-  /** Runs after the commit, before events are published and before any caller hears of it. */
+  /** Runs after the commit, in order with the events, and before any caller hears of it. */
   afterCommit(task: () => void): void;
 }
 
@@ -50,6 +54,7 @@ export interface Store {
   /** Read-only, and sees only committed rows. */
   readonly db: Db;
   readonly lane: Lane;
+  readonly feed: LogFeed;
   /** Whether the database answers and the last commit went through. */
   isHealthy(): Promise<boolean>;
   /** Finishes the writes under way, then closes. */

@@ -1,0 +1,35 @@
+import { matchesPattern } from "../../contract/events.ts";
+import { parseJsonObject } from "../../contract/json.ts";
+import type { Event } from "../store/generated/sqlite/client.ts";
+import type { Db } from "../store/types.ts";
+import { type BusEvent, busEvent } from "./bus-event.ts";
+
+export async function headSeq(db: Db, workspaceId: string): Promise<number> {
+  const head = await db.logHead.findUnique({ where: { workspace_id: workspaceId } });
+  return Number(head?.seq ?? 0);
+}
+
+export function storedEvent(row: Event): BusEvent {
+  const header = { ...row, seq: Number(row.seq), occurred_at: row.occurred_at.toISOString() };
+  return busEvent(header, parseJsonObject(row.data), row.data);
+}
+
+/** The logged events with `after < seq <= through` that match any of the patterns, oldest first. */
+export async function readLog(
+  db: Db,
+  workspaceId: string,
+  after: number,
+  through: number,
+  patterns: readonly string[] = ["*"],
+): Promise<BusEvent[]> {
+  const rows = await db.event.findMany({
+    where: {
+      workspace_id: workspaceId,
+      seq: { gt: after, lte: through },
+      OR: patterns.map((pattern) => ({ type: { startsWith: pattern.replace("*", "") } })),
+    },
+    orderBy: { seq: "asc" },
+  });
+  // LIKE only narrows the search: it takes `_` as a wildcard, and ignores case on SQLite.
+  return rows.filter((row) => patterns.some((pattern) => matchesPattern(pattern, row.type))).map(storedEvent);
+}

@@ -1,0 +1,49 @@
+import type {
+  FastifyBaseLogger,
+  FastifyInstance,
+  RawReplyDefaultExpression,
+  RawRequestDefaultExpression,
+  RawServerDefault,
+} from "fastify";
+import type { ZodTypeProvider } from "fastify-type-provider-zod";
+import type { Role, Scope } from "../../contract/access.ts";
+import type { Principal } from "../principal.ts";
+
+export const API_PREFIX = "/api/v1";
+
+/** Who may call a route. Whoever it does not name is refused. */
+export interface Grant {
+  /** The lowest role of an operator who may. */
+  role?: Role;
+  /** The scope that lets an agent in, or "any" for every agent. */
+  scope?: Scope | "any";
+}
+
+export type Access = Grant | "public";
+
+declare module "fastify" {
+  interface FastifyContextConfig {
+    access?: Access;
+  }
+  interface FastifyRequest {
+    /** Set before the body is read, on every route that is not public. */
+    principal: Principal;
+  }
+}
+
+/**
+ * What features add their routes to.
+ *
+ * @example
+ * api.get("/policies/:id", {
+ *   config: { access: { role: "viewer" } },
+ *   schema: { tags: ["Policies"], summary: "Get a policy", params: idParams, response: { 200: policy } },
+ * }, ({ principal, params }) => policies.get(principal, params.id));
+ */
+export type Api = FastifyInstance<
+  RawServerDefault,
+  RawRequestDefaultExpression,
+  RawReplyDefaultExpression,
+  FastifyBaseLogger,
+  ZodTypeProvider
+>;

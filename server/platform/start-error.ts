@@ -1,0 +1,2 @@
+/** A reason not to start that the person starting the server can act on. It is shown without a stack. */
+export class StartError extends Error {}

@@ -1,0 +1,95 @@
+import type { Actor } from "../../contract/events.ts";
+import { stringifyJson } from "../../contract/json.ts";
+import { type BusEvent, busEvent, transientEvent } from "../events/bus-event.ts";
+import { chainHash } from "../events/chain.ts";
+import { EVENTS, LOG_HEADS } from "../events/log-tables.ts";
+import { newId } from "../ids.ts";
+import { isoTime } from "../iso-time.ts";
+import type { Engine } from "./engine.ts";
+import type { Event, LogHead } from "./generated/sqlite/client.ts";
+import type { Sql } from "./sql.ts";
+import type { Db, Transaction } from "./types.ts";
+
+export type Attempt<Result> = { ok: true; value: Result } | { ok: false; error: unknown };
+
+/** One open transaction, with the events and tasks that wait for its commit. */
+export class Batch implements Transaction {
+  readonly db: Db;
+  readonly sql: Sql;
+  readonly now: Date;
+  /** What to do once it has committed, in order. */
+  readonly effects: (BusEvent | (() => void))[] = [];
+  readonly #engine: Engine;
+  readonly #events: Event[] = [];
+  #heads: Map<string, LogHead>;
+
+  constructor(engine: Engine, heads: LogHead[], now: Date) {
+    this.db = engine.writer;
+    this.sql = engine.sql;
+    this.now = now;
+    this.#engine = engine;
+    this.#heads = new Map(heads.map((head) => [head.workspace_id, head]));
+  }
+
+  emit(workspaceId: string, type: string, data: object, actor: Actor): BusEvent {
+    const head = this.#heads.get(workspaceId);
+    if (!head) throw new Error(`A write logged ${type} in a workspace that it had not locked`);
+
+    const id = newId();
+    const seq = head.seq + 1n;
+    const dataJson = stringifyJson(data);
+    const actorJson = JSON.stringify(actor);
+    const header = { id, type, seq: Number(seq), workspace_id: workspaceId, occurred_at: isoTime(this.now) };
+    const event = busEvent(header, data, dataJson);
+    const hash = chainHash(head.hash, event.json, actorJson);
+
+    this.#heads.set(workspaceId, { workspace_id: workspaceId, seq, hash });
+    this.#events.push({
+      workspace_id: workspaceId,
+      seq,
+      id,
+      type,
+      occurred_at: this.now,
+      data: dataJson,
+      actor: actorJson,
+      hash,
+    });
+    this.effects.push(event);
+    return event;
+  }
+
+  announce(workspaceId: string, type: string, data: object): void {
+    this.effects.push(transientEvent(workspaceId, type, data, this.now));
+  }
+
+  afterCommit(task: () => void): void {
+    this.effects.push(task);
+  }
+
+  /** Runs `work`, and undoes all of it if it throws. Rejects only if the transaction itself is lost. */
+  async attempt<Result>(work: () => Promise<Result>): Promise<Attempt<Result>> {
+    const heads = new Map(this.#heads);
+    const eventCount = this.#events.length;
+    const effectCount = this.effects.length;
+    await this.#engine.execute("SAVEPOINT attempt");
+    try {
+      const value = await work();
+      await this.#engine.execute("RELEASE attempt");
+      return { ok: true, value };
+    } catch (error) {
+      await this.#engine.execute("ROLLBACK TO attempt; RELEASE attempt").catch(() => Promise.reject(error));
+      this.#heads = heads;
+      this.#events.length = eventCount;
+      this.effects.length = effectCount;
+      return { ok: false, error };
+    }
+  }
+
+  async commit(): Promise<void> {
+    if (this.#events.length > 0) {
+      await this.sql.insert(EVENTS, this.#events);
+      await this.sql.update(LOG_HEADS, [...this.#heads.values()]);
+    }
+    await this.#engine.execute("COMMIT");
+  }
+}

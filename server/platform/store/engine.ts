@@ -1,0 +1,49 @@
+import type { SqlDriverAdapter, SqlDriverAdapterFactory } from "@prisma/driver-adapter-utils";
+import type { LogHead } from "./generated/sqlite/client.ts";
+import type { Sql } from "./sql.ts";
+import type { Db, Store } from "./types.ts";
+
+/** All that differs between SQLite and PostgreSQL. */
+export interface Engine {
+  readonly name: Store["engine"];
+  readonly reader: Db;
+  /** Prisma and prepared SQL on the one writing connection. */
+  readonly writer: Db;
+  readonly sql: Sql;
+  /** Begins a transaction that holds these workspaces' log heads, creating those that are missing. */
+  begin(workspaceIds: readonly string[]): Promise<LogHead[]>;
+  /** Runs statements without parameters on the writing connection. */
+  execute(statements: string): Promise<void>;
+  /** Runs `work` in a transaction that keeps every other process from migrating. */
+  migrating(work: () => Promise<void>): Promise<void>;
+  close(): Promise<void>;
+}
+
+/**
+ * Prisma opens a transaction of its own for a nested write. On the writing connection the lane already holds
+ * one, with a savepoint, so Prisma's statements simply run inside it.
+ */
+export function insideLane(adapter: SqlDriverAdapter): SqlDriverAdapterFactory {
+  const { provider, adapterName } = adapter;
+  const leaveToLane = async (): Promise<void> => {};
+  adapter.startTransaction = async () => ({
+    provider,
+    adapterName,
+    options: { usePhantomQuery: true },
+    queryRaw: (query) => adapter.queryRaw(query),
+    executeRaw: (query) => adapter.executeRaw(query),
+    commit: leaveToLane,
+    rollback: leaveToLane,
+  });
+  return { provider, adapterName, connect: async () => adapter };
+}
+
+/** Remembers what `build` made for each key, for as long as the key lives. */
+export function cachedBy<Key extends object, Value>(build: (key: Key) => Value): (key: Key) => Value {
+  const cache = new WeakMap<Key, Value>();
+  return (key) => {
+    const value = cache.get(key) ?? build(key);
+    cache.set(key, value);
+    return value;
+  };
+}

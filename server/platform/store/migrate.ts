@@ -1,0 +1,32 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { packageRoot } from "../package-root.ts";
+import { StartError } from "../start-error.ts";
+import type { Engine } from "./engine.ts";
+import { selectFrom, type Table } from "./sql.ts";
+
+const MIGRATIONS: Table<{ name: string }> = { name: "schema_migrations", columns: { name: "text" } };
+const APPLIED = selectFrom(MIGRATIONS, "schema_migrations");
+
+/** Applies the migrations that the database lacks: all of them or none. */
+export function migrate(engine: Engine): Promise<void> {
+  const folder = join(packageRoot, "prisma", "migrations", engine.name);
+  const known = readdirSync(folder)
+    .filter((file) => file.endsWith(".sql"))
+    .sort();
+
+  return engine.migrating(async () => {
+    await engine.execute("CREATE TABLE IF NOT EXISTS schema_migrations (name TEXT PRIMARY KEY)");
+    const applied = (await engine.sql.select(APPLIED)).map(({ name }) => name);
+    const unknown = applied.find((name) => !known.includes(name));
+    if (unknown) {
+      throw new StartError(
+        `The database is newer than this ControlBus: it has the migration ${unknown}. Upgrade ControlBus.`,
+      );
+    }
+    for (const name of known.filter((file) => !applied.includes(file))) {
+      await engine.execute(readFileSync(join(folder, name), "utf8"));
+      await engine.sql.insert(MIGRATIONS, [{ name }]);
+    }
+  });
+}

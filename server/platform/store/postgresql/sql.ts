@@ -1,0 +1,87 @@
+import type { QueryArrayConfig, QueryArrayResult } from "pg";
+import { isoTime } from "../../iso-time.ts";
+import { cachedBy } from "../engine.ts";
+import { type AnyRow, type Converters, rowDecoder, rowEncoder } from "../rows.ts";
+import { type ColumnType, columnNames, type Query, type Sql, type SqlValue, type Table } from "../sql.ts";
+
+const TYPE_NAMES: Record<ColumnType, string> = {
+  text: "text",
+  int: "integer",
+  bigint: "bigint",
+  float: "double precision",
+  boolean: "boolean",
+  time: "timestamp",
+};
+// Prisma's time columns have no zone and hold UTC, which the driver would read as local time.
+const ENCODE: Converters = { time: (time: Date) => isoTime(time), bigint: String };
+const DECODE: Converters = {
+  time: (text: string) => new Date(`${text.replace(" ", "T")}Z`),
+  boolean: (text: string) => text === "t",
+  bigint: BigInt,
+  int: Number,
+  float: Number,
+};
+const AS_TEXT = { getTypeParser: () => (text: string) => text } as QueryArrayConfig["types"];
+
+export function postgresqlSql(send: (config: QueryArrayConfig) => Promise<QueryArrayResult>): Sql {
+  let statementCount = 0;
+
+  function prepare(text: string): (values: unknown[]) => Promise<QueryArrayResult> {
+    const name = `controlbus_${statementCount++}`;
+    return (values) => send({ name, text, values, rowMode: "array", types: AS_TEXT });
+  }
+
+  /** All rows travel as one JSON parameter, so that one prepared statement serves any number of them. */
+  function rowWriter(
+    table: Table<AnyRow>,
+    statement: (names: string[], source: string) => string,
+  ): (rows: readonly unknown[]) => Promise<void> {
+    const names = columnNames(table.columns);
+    const casts = Object.entries(table.columns).map(
+      ([name, type], index) => `(value->>${index})::${TYPE_NAMES[type]} AS ${name}`,
+    );
+    const run = prepare(statement(names, `SELECT ${casts} FROM jsonb_array_elements($1::jsonb)`));
+    const encode = rowEncoder(table.columns, names, ENCODE);
+    return async (rows) => {
+      if (rows.length > 0) await run([JSON.stringify((rows as AnyRow[]).map(encode))]);
+    };
+  }
+
+  const selecting = cachedBy((query: Query<AnyRow>) => {
+    let count = 0;
+    const run = prepare(
+      query.text.replace(/IN \(\?\.\.\.\)|\?/g, (mark) =>
+        mark === "?" ? `$${++count}` : `= ANY($${++count}::text[])`,
+      ),
+    );
+    const decode = rowDecoder(query.columns, DECODE);
+    return async (values: SqlValue[]) => {
+      const { rows } = await run(values.map((value) => (value instanceof Date ? isoTime(value) : value)));
+      return rows.map(decode);
+    };
+  });
+  const inserting = cachedBy((table: Table<AnyRow>) =>
+    rowWriter(table, (names, source) => `INSERT INTO ${table.name} (${names}) ${source}`),
+  );
+  const updating = cachedBy((table: Table<AnyRow>) =>
+    rowWriter(
+      table,
+      ([key, ...others], source) =>
+        `UPDATE ${table.name} SET ${others.map((name) => `${name} = source.${name}`)}
+         FROM (${source}) AS source WHERE ${table.name}.${key} = source.${key}`,
+    ),
+  );
+  const deleting = cachedBy((table: Table<AnyRow>) =>
+    prepare(`DELETE FROM ${table.name} WHERE ${columnNames(table.columns)[0]} = ANY($1::text[])`),
+  );
+
+  return {
+    select: <Row>(query: Query<Row>, ...values: SqlValue[]) =>
+      selecting(query as Query<AnyRow>)(values) as Promise<Row[]>,
+    insert: (table, rows) => inserting(table as Table<AnyRow>)(rows),
+    update: (table, rows) => updating(table as Table<AnyRow>)(rows),
+    async delete(table, keys) {
+      if (keys.length > 0) await deleting(table as Table<AnyRow>)([keys]);
+    },
+  };
+}
