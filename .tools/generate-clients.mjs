@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { commandOf, root, runQuietly } from "./project.mjs";
 import { ENGINES, readSchema, schemaFor } from "./schema.mjs";
@@ -6,11 +6,11 @@ import { ENGINES, readSchema, schemaFor } from "./schema.mjs";
 export const CLIENTS_FOLDER = "server/platform/store/generated";
 
 // Prisma downloads its native schema engine unless told where one is. Nothing here ever runs it.
-export const OFFLINE_PRISMA = { PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: "1" };
+const OFFLINE_PRISMA = { PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: "1" };
 
 export function generateClients() {
+  console.error("Generating the database clients");
   // Inside the project, because Prisma looks for @prisma/client from the schema's folder.
-  mkdirSync(join(root, ".cache"), { recursive: true });
   const folder = mkdtempSync(join(root, ".cache/schema-"));
   try {
     for (const engine of ENGINES) {

@@ -1,3 +1,4 @@
+import { build } from "../../.tools/pipeline.mjs";
 import { engines } from "./engines.ts";
 import { startPostgres } from "./postgres.ts";
 import { missingPrograms } from "./programs.ts";
@@ -13,6 +14,7 @@ export default async function setUp(): Promise<() => Promise<void>> {
     throw new Error(`CONTROLBUS_TEST_ALL=1, but this run would leave out:${omissions.join("")}`);
   }
 
+  build();
   const postgres = engines.includes("postgresql") ? await startPostgres() : undefined;
   process.env.CONTROLBUS_TEST_POSTGRES_URL = postgres?.url ?? "";
 

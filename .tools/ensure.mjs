@@ -1,0 +1,3 @@
+import { ensure } from "./pipeline.mjs";
+
+ensure(process.argv[2]);

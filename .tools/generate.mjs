@@ -1,3 +1,0 @@
-import { generateClients } from "./generate-clients.mjs";
-
-generateClients();
