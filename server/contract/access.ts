@@ -24,7 +24,7 @@ export const scopes = z.array(scope).max(64);
 export const principalKind = z.enum(["operator", "agent"]);
 export type PrincipalKind = z.infer<typeof principalKind>;
 
-const email = text(254)
+export const email = text(254)
   .trim()
   .toLowerCase()
   .regex(/^[^\s@]+@[^\s@]+$/, "must be an email address");
@@ -39,6 +39,8 @@ export const me = z.object({
 export type Me = z.infer<typeof me>;
 
 export const signIn = z.strictObject({ email, password: z.string().max(1024) });
+export const session = me.extend({ id: uuid, expires_at: timestamp });
+export type Session = z.infer<typeof session>;
 export const passwordChange = z.strictObject({
   current_password: z.string().max(1024),
   password: newPassword,
@@ -60,6 +62,12 @@ export const newMember = z.strictObject({
   role,
 });
 export type NewMember = z.input<typeof newMember>;
+export const addedMember = member.extend({
+  account_created: z
+    .boolean()
+    .describe("False if the email already had an account, which keeps its password"),
+});
+export type AddedMember = z.infer<typeof addedMember>;
 export const memberChange = z.strictObject({ role });
 
 export const credential = z
@@ -85,6 +93,8 @@ export const newCredential = z.strictObject({
 });
 export type NewCredential = z.input<typeof newCredential>;
 export const credentialQuery = pageQuery.extend({ service_agent_id: uuid.optional() });
+
+export const SOCKET_PATH = "/socket";
 
 export const socketToken = z.object({
   socket_token: z.string(),

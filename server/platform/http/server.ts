@@ -1,5 +1,10 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
-import Fastify, { type FastifyBaseLogger, type FastifyRequest, type FastifySchemaCompiler } from "fastify";
+import Fastify, {
+  type FastifyBaseLogger,
+  type FastifyRequest,
+  type FastifySchemaCompiler,
+  LogController,
+} from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import type { z } from "zod";
 import { describeIssues } from "../../contract/describe-issues.ts";
@@ -24,7 +29,7 @@ interface HttpOptions {
 export function createHttpServer({ log, trustedProxies, admit, intercept }: HttpOptions): Api {
   const server = Fastify({
     loggerInstance: log,
-    disableRequestLogging: true,
+    logController: new LogController({ disableRequestLogging: true }),
     genReqId: newId,
     bodyLimit: MAX_BODY_BYTES,
     trustProxy: trustedProxies.length > 0 && trustedProxies,
@@ -51,10 +56,18 @@ export function createHttpServer({ log, trustedProxies, admit, intercept }: Http
   server.addHook("onRoute", ({ method, url, config }) => {
     if (!config?.access) throw new Error(`${method} ${url} does not say who may call it`);
   });
-  server.addHook("onRequest", async (request, reply) => {
+  // Not async, so that a known caller costs no promise. Fastify turns a throw here into a reply.
+  server.addHook("onRequest", (request, reply, done) => {
     reply.header("x-content-type-options", "nosniff").header("cache-control", "no-store");
     const { access = {} } = request.routeOptions.config;
-    if (access !== "public" && !request.is404) request.principal = await admit(request, access);
+    if (access === "public" || request.is404) return done();
+    const proceed = (principal: Principal): void => {
+      request.principal = principal;
+      done();
+    };
+    const admitted = admit(request, access);
+    if (admitted instanceof Promise) admitted.then(proceed, done);
+    else proceed(admitted);
   });
   return server;
 }

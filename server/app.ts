@@ -1,0 +1,100 @@
+import type { Logger } from "pino";
+import type { Config } from "./config.ts";
+import { SOCKET_PATH } from "./contract/access.ts";
+import { type AdminSecrets, createGate, mountAccess, type PasswordCost } from "./features/access/index.ts";
+import { type Clock, repeat, systemClock } from "./platform/clock.ts";
+import type { Context } from "./platform/context.ts";
+import { type Bus, createBus } from "./platform/events/bus.ts";
+import { API_PREFIX, type Api } from "./platform/http/api.ts";
+import { healthRoutes } from "./platform/http/health.ts";
+import { listen } from "./platform/http/listen.ts";
+import { type RouteEntry, recordRoutes } from "./platform/http/route-table.ts";
+import { createHttpServer } from "./platform/http/server.ts";
+import { newId } from "./platform/ids.ts";
+import { createEndpoint } from "./platform/phoenix/endpoint.ts";
+import type { Principal } from "./platform/principal.ts";
+import { Shutdown } from "./platform/shutdown.ts";
+import { openStore } from "./platform/store/open-store.ts";
+import type { Store } from "./platform/store/types.ts";
+import { loadSecret } from "./secret.ts";
+
+/** How often to look for events that another process logged, such as the recovery command. */
+const CATCH_UP_MS = 500;
+
+export interface AppOptions {
+  config: Config;
+  log: Logger;
+  clock?: Clock;
+  /** Drives only the sockets' own limits, so that `clock` can jump without closing them. */
+  socketClock?: Clock;
+  passwordCost?: PasswordCost;
+}
+
+export interface App {
+  url: string;
+  store: Store;
+  bus: Bus;
+  routes: readonly RouteEntry[];
+  /** The admin that this start created, or null if there already was one. */
+  firstStart: AdminSecrets | null;
+  stop(): Promise<void>;
+}
+
+/** Starts the whole server. If any part fails, the parts before it are stopped again. */
+export async function startApp(options: AppOptions): Promise<App> {
+  const shutdown = new Shutdown(options.log);
+  try {
+    return await start(options, shutdown);
+  } catch (error) {
+    await shutdown.run();
+    throw error;
+  }
+}
+
+async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
+  const { config, log, clock = systemClock, socketClock = systemClock, passwordCost } = options;
+  const { dataDir, databaseUrl, allowedOrigins, trustedProxies } = config;
+  const { onStop, onDrain } = shutdown;
+
+  const bus = createBus(log);
+  const store = await openStore({ dataDir, databaseUrl, exclusive: true, bus, clock, log });
+  onStop(() => store.close());
+  onStop(repeat(clock, CATCH_UP_MS, store.feed.catchUp, (err) => log.debug({ err }, "no catch-up")).stop);
+
+  const gate = createGate({ store, bus, clock }, { ...config, secret: loadSecret(config), passwordCost });
+  const channels = createEndpoint<Principal>({
+    path: SOCKET_PATH,
+    clock: socketClock,
+    connect: gate.connect,
+    allowedOrigins,
+    log,
+  });
+  const server = createHttpServer({
+    log,
+    trustedProxies,
+    admit: gate.admit,
+    intercept: channels.handleRequest,
+  });
+  onStop(() => server.close());
+  const routes = recordRoutes(server);
+  healthRoutes(server, async () => !shutdown.begun && (await store.isHealthy()));
+
+  let api: Api = server;
+  await server.register(
+    async (prefixed: Api) => {
+      api = prefixed;
+    },
+    { prefix: API_PREFIX },
+  );
+  const context: Context = { store, bus, clock, log, channels, api, nodeId: newId(), onStop, onDrain };
+
+  mountAccess(context, gate);
+
+  const listener = await listen(server, config.host, config.port);
+  channels.attach(server.server);
+  onStop(() => Promise.all([channels.stop(), listener.close()]));
+
+  // Last, because a start that failed after this would never show the admin's password.
+  const firstStart = await gate.open();
+  return { url: listener.url, store, bus, routes, firstStart, stop: shutdown.run };
+}

@@ -1,0 +1,135 @@
+import { isIP } from "node:net";
+import { resolve } from "node:path";
+import { z } from "zod";
+import { describeIssues } from "./contract/describe-issues.ts";
+import { findOriginEntryFault } from "./platform/phoenix/origin.ts";
+import { StartError } from "./platform/start-error.ts";
+
+export type Environment = Record<string, string | undefined>;
+
+const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
+
+export interface Config {
+  host: string;
+  port: number;
+  dataDir: string;
+  databaseUrl: string | undefined;
+  redisUrl: string | undefined;
+  secret: string | undefined;
+  adminToken: string | undefined;
+  /** Without a trailing slash. */
+  publicUrl: string | undefined;
+  /** Includes the origin of `publicUrl`. Empty allows only the request's own host. */
+  allowedOrigins: string[];
+  outboundAllow: string[];
+  trustedProxies: string[];
+  logLevel: (typeof LOG_LEVELS)[number];
+  /** Authenticated REST calls a minute for each credential, or 0 for no limit. */
+  rateLimit: number;
+  /** What looks like a mistake, but need not stop the start. */
+  warnings: string[];
+}
+
+function wholeNumber(max: number): z.ZodType<number, string> {
+  return z
+    .string()
+    .refine((text) => /^\d+$/.test(text) && Number(text) <= max, `must be a whole number from 0 to ${max}`)
+    .transform(Number);
+}
+
+function url(scheme: RegExp, example: string): z.ZodString {
+  return z.string().refine((text) => scheme.test(text) && URL.canParse(text), `must look like ${example}`);
+}
+
+function list(findFault: (entry: string) => string | null): z.ZodType<string[], string | undefined> {
+  return z
+    .string()
+    .default("")
+    .transform((text) => text.split(/[\s,]+/).filter(Boolean))
+    .superRefine((entries, context) => {
+      for (const [index, entry] of entries.entries()) {
+        const fault = findFault(entry);
+        if (fault) context.addIssue({ code: "custom", message: `entry ${index + 1} ${fault}` });
+      }
+    });
+}
+
+function findRangeFault(entry: string): string | null {
+  const [, address = "", prefix = "0"] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(entry) ?? [];
+  const version = isIP(address);
+  if (version !== 0 && Number(prefix) <= (version === 4 ? 32 : 128)) return null;
+  return "must be an IP address or a CIDR range, such as 10.0.0.0/8";
+}
+
+function findProxyFault(entry: string): string | null {
+  return /\/0+$/.test(entry) ? "must not cover every address" : findRangeFault(entry);
+}
+
+// No message quotes a value: any of them may be a secret under the wrong name.
+const settings = z.object({
+  HOST: z
+    .string()
+    .transform((host) => host.replace(/^\[(.*)\]$/, "$1"))
+    .refine((host) => isIP(host) !== 0 || /^[\w.-]+$/.test(host), "must be an IP address or a host name")
+    .default("127.0.0.1"),
+  PORT: wholeNumber(65_535).default(4000),
+  CONTROLBUS_DATA_DIR: z.string().default("./data"),
+  DATABASE_URL: url(/^postgres(ql)?:\/\//, "postgresql://user:password@host/database").optional(),
+  REDIS_URL: url(/^rediss?:\/\//, "redis://host:6379").optional(),
+  CONTROLBUS_SECRET: z.string().min(16, "must be at least 16 characters").optional(),
+  CONTROLBUS_ADMIN_TOKEN: z
+    .string()
+    .regex(/^[!-~]{32,1024}$/, "must be 32 to 1024 ASCII characters, without spaces")
+    .optional(),
+  CONTROLBUS_PUBLIC_URL: url(/^https?:\/\/[^@?#]+$/, "https://bus.example.com").optional(),
+  CONTROLBUS_ALLOWED_ORIGINS: list(findOriginEntryFault),
+  CONTROLBUS_OUTBOUND_ALLOW: list(findRangeFault),
+  CONTROLBUS_TRUSTED_PROXIES: list(findProxyFault),
+  CONTROLBUS_LOG_LEVEL: z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(", ")}`))
+    .default("info"),
+  CONTROLBUS_RATE_LIMIT: wholeNumber(1_000_000_000).default(0),
+});
+
+export const SETTING_NAMES: readonly string[] = Object.keys(settings.shape);
+
+/** Read by the command line and by the tests, which often share the server's environment. */
+const CLIENT_NAME = /^CONTROLBUS_(URL|TOKEN|WORKSPACE(_ID)?|TEST_\w+)$/;
+
+/** Checks every setting, and throws a `StartError` that names the wrong ones. An empty one is unset. */
+export function loadConfig(env: Environment): Config {
+  const given = Object.fromEntries(SETTING_NAMES.map((name) => [name, env[name]?.trim() || undefined]));
+  const { data, error } = settings.safeParse(given);
+  if (error) throw new StartError(describeIssues(error.issues, "settings"));
+
+  const missing = data.REDIS_URL ? ["CONTROLBUS_SECRET", "DATABASE_URL"].filter((name) => !given[name]) : [];
+  if (missing.length > 0) {
+    throw new StartError(missing.map((name) => `${name}: is required with REDIS_URL`).join("; "));
+  }
+
+  const publicUrl = data.CONTROLBUS_PUBLIC_URL?.replace(/\/+$/, "");
+  return {
+    host: data.HOST,
+    port: data.PORT,
+    dataDir: resolve(data.CONTROLBUS_DATA_DIR),
+    databaseUrl: data.DATABASE_URL,
+    redisUrl: data.REDIS_URL,
+    secret: data.CONTROLBUS_SECRET,
+    adminToken: data.CONTROLBUS_ADMIN_TOKEN,
+    publicUrl,
+    allowedOrigins: [...data.CONTROLBUS_ALLOWED_ORIGINS, ...(publicUrl ? [new URL(publicUrl).origin] : [])],
+    outboundAllow: data.CONTROLBUS_OUTBOUND_ALLOW,
+    trustedProxies: data.CONTROLBUS_TRUSTED_PROXIES,
+    logLevel: data.CONTROLBUS_LOG_LEVEL,
+    rateLimit: data.CONTROLBUS_RATE_LIMIT,
+    warnings: Object.keys(env)
+      .filter(isUnknownName)
+      .map((name) => `${name} is not a ControlBus setting, and is ignored`),
+  };
+}
+
+function isUnknownName(name: string): boolean {
+  return /^CONTROLBUS_\w+$/.test(name) && !SETTING_NAMES.includes(name) && !CLIENT_NAME.test(name);
+}

@@ -1,0 +1,52 @@
+import type { FastifyRequest } from "fastify";
+import { isUuid } from "../../../contract/primitives.ts";
+import type { Clock } from "../../../platform/clock.ts";
+import type { Grant } from "../../../platform/http/api.ts";
+import { forbidden, ProblemError } from "../../../platform/problem.ts";
+import { unauthorized } from "../problems.ts";
+import { readSessionCookie } from "../sessions/cookie.ts";
+import { refuseCrossSite } from "../sessions/cross-site.ts";
+import type { AccessSettings } from "../settings.ts";
+import { createCallLimit } from "./call-limit.ts";
+import type { Caller } from "./caller.ts";
+import type { Callers } from "./callers.ts";
+import { findGrantFault } from "./grant.ts";
+
+export type Admit = (request: FastifyRequest, grant: Grant) => Caller | Promise<Caller>;
+
+const BEARER = /^Bearer +(\S+)$/i;
+
+/** Decides on every request that is not public. */
+export function createAdmit(callers: Callers, settings: AccessSettings, clock: Clock): Admit {
+  const countCall = settings.rateLimit > 0 ? createCallLimit(settings.rateLimit, clock) : undefined;
+
+  function identify(request: FastifyRequest): Caller | Promise<Caller> {
+    const { authorization, cookie, "x-workspace-id": workspace } = request.headers;
+    const accessToken = BEARER.exec(authorization ?? "")?.[1];
+    if (accessToken) return callers.byAccessToken(accessToken, readWorkspaceId(workspace, "X-Workspace-Id"));
+
+    // Another scheme may be meant for a proxy in front, so it does not rule the cookie out.
+    const sessionToken = readSessionCookie(cookie);
+    if (!sessionToken) throw unauthorized("Authorization: must be Bearer and an access token");
+    refuseCrossSite(request, settings.allowedOrigins);
+    return callers.bySessionToken(sessionToken, readWorkspaceId(workspace, "X-Workspace-Id"));
+  }
+
+  function check(caller: Caller, grant: Grant): Caller {
+    countCall?.(caller.proof.id);
+    const fault = findGrantFault(caller, grant);
+    if (fault) throw forbidden(fault);
+    return caller;
+  }
+
+  return (request, grant) => {
+    const found = identify(request);
+    return found instanceof Promise ? found.then((caller) => check(caller, grant)) : check(found, grant);
+  };
+}
+
+export function readWorkspaceId(value: unknown, field: string): string | undefined {
+  if (value === undefined || value === "") return undefined;
+  if (!isUuid(value)) throw new ProblemError(404, "not_found", `${field}: must be a UUID`);
+  return value.toLowerCase();
+}

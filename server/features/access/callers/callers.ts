@@ -1,0 +1,97 @@
+import { createHmac } from "node:crypto";
+import type { Clock } from "../../../platform/clock.ts";
+import type { Context } from "../../../platform/context.ts";
+import type { Principal } from "../../../platform/principal.ts";
+import { forbidden } from "../../../platform/problem.ts";
+import type { Store, Transaction } from "../../../platform/store/types.ts";
+import { unauthorized } from "../problems.ts";
+import type { AccessSettings } from "../settings.ts";
+import { hashToken } from "../tokens.ts";
+import { type Caller, callerOf, type Proof } from "./caller.ts";
+import { CallerCache } from "./caller-cache.ts";
+import { type Claim, resolveCaller } from "./resolve.ts";
+
+const CACHED_CALLERS = 50_000;
+
+/** Each of these names the user or the agent whose access it changes. */
+const ACCESS_CHANGES = [
+  "credential.revoked",
+  "session.ended",
+  "member.*",
+  "admin.recovered",
+  "agent.updated",
+  "agent.deleted",
+];
+
+/** Finds out who is calling. Someone who was seen before is found without a query or a promise. */
+export class Callers {
+  readonly #store: Store;
+  readonly #clock: Clock;
+  readonly #opened: Promise<void>;
+  readonly #cache = new CallerCache(CACHED_CALLERS);
+  readonly #admin: { tokenHash: string; proof: Proof } | undefined;
+
+  constructor(
+    { store, bus, clock }: Pick<Context, "store" | "bus" | "clock">,
+    { adminToken, secret }: AccessSettings,
+    opened: Promise<void>,
+  ) {
+    this.#store = store;
+    this.#clock = clock;
+    this.#opened = opened;
+    if (adminToken) {
+      // The id goes into socket tokens. It changes with the admin token, and gives no way to guess it.
+      const id = createHmac("sha256", secret).update(`admin token ${adminToken}`).digest("base64url");
+      this.#admin = { tokenHash: hashToken(adminToken), proof: { kind: "admin_token", id } };
+    }
+    for (const pattern of ACCESS_CHANGES) {
+      bus.subscribe(pattern, ({ data }) => this.#cache.forget(String(data.service_agent_id ?? data.user_id)));
+    }
+  }
+
+  byAccessToken(token: string, workspaceId: string | undefined): Caller | Promise<Caller> {
+    const tokenHash = hashToken(token);
+    const claim: Claim =
+      tokenHash === this.#admin?.tokenHash ? this.#admin.proof : { kind: "credential", tokenHash };
+    return this.#find(claim, workspaceId);
+  }
+
+  bySessionToken(token: string, workspaceId: string | undefined): Caller | Promise<Caller> {
+    return this.#find({ kind: "session", tokenHash: hashToken(token) }, workspaceId);
+  }
+
+  /** Only for a proof that this server has signed. */
+  byProof(proof: Proof, workspaceId: string): Caller | Promise<Caller> {
+    if (proof.kind === "admin_token" && proof.id !== this.#admin?.proof.id) {
+      throw unauthorized("The admin token has changed");
+    }
+    return this.#find(proof, workspaceId);
+  }
+
+  /**
+   * Writes on behalf of a caller, with their workspace and `alsoLocked` locked. They are checked again inside
+   * the write, so that a request admitted just before a revocation cannot hand out new access just after it.
+   */
+  write<Result>(
+    principal: Principal,
+    work: (tx: Transaction, caller: Caller) => Promise<Result>,
+    alsoLocked: readonly string[] = [],
+  ): Promise<Result> {
+    const { proof, workspaceId, revision } = callerOf(principal);
+    return this.#store.lane.write([workspaceId, ...alsoLocked], async (tx) => {
+      const caller = await resolveCaller(tx.db, proof, workspaceId, tx.now.getTime());
+      if (caller.revision !== revision) throw forbidden("The caller's role was lowered during this request");
+      return work(tx, caller);
+    });
+  }
+
+  #find(claim: Claim, workspaceId: string | undefined): Caller | Promise<Caller> {
+    const key = `${claim.kind} ${"id" in claim ? claim.id : claim.tokenHash} ${workspaceId}`;
+    const known = this.#cache.get(key);
+    if (known && known.expiresAt > this.#clock.now()) return known;
+    return this.#cache.load(key, async () => {
+      await this.#opened;
+      return resolveCaller(this.#store.db, claim, workspaceId, this.#clock.now());
+    });
+  }
+}

@@ -1,0 +1,118 @@
+import { type Role, SCOPES, type Scope } from "../../../contract/access.ts";
+import type { Agent, Credential, User } from "../../../platform/store/models.ts";
+import type { Db } from "../../../platform/store/types.ts";
+import { noSuchWorkspace, unauthorized } from "../problems.ts";
+import type { Caller, Proof } from "./caller.ts";
+
+/** A proof by its id, or by the hash of its token. */
+export type Claim = Proof | { kind: "credential" | "session"; tokenHash: string };
+
+/** An operator's place in one workspace. */
+export interface Seat {
+  workspaceId: string;
+  role: Role;
+  revision: string;
+}
+
+/**
+ * Reads who a claim stands for in a workspace, or in their own if none is named. Throws 401 if the claim does
+ * not hold, and 404 if it does not reach the workspace.
+ */
+export async function resolveCaller(
+  db: Db,
+  claim: Claim,
+  workspaceId: string | undefined,
+  now: number,
+): Promise<Caller> {
+  const where = "id" in claim ? { id: claim.id } : { token_hash: claim.tokenHash };
+
+  if (claim.kind === "admin_token") {
+    const admin = await db.user.findFirst({ where: { is_instance_admin: true } });
+    if (!admin) throw unauthorized("There is no instance admin");
+    return operator(admin, await findSeat(db, admin, workspaceId), claim, null);
+  }
+
+  if (claim.kind === "session") {
+    const session = await db.session.findUnique({ where, include: { user: true } });
+    if (!session || session.expires_at.getTime() <= now)
+      throw unauthorized("The session has ended; sign in again");
+    const seat = await findSeat(db, session.user, workspaceId);
+    return operator(session.user, seat, { kind: "session", id: session.id }, session.expires_at);
+  }
+
+  const credential = await db.credential.findUnique({ where, include: { user: true, agent: true } });
+  if (credential?.revoked_at) throw unauthorized("The credential has been revoked");
+  if (credential?.expires_at && credential.expires_at.getTime() <= now) {
+    throw unauthorized("The credential has expired");
+  }
+  if (credential?.agent) return agent(credential.agent, credential, workspaceId);
+  if (!credential?.user) throw unauthorized("The access token is not known");
+
+  const { user, id, expires_at } = credential;
+  const seat = await findSeat(db, user, workspaceId ?? credential.workspace_id);
+  const caller = operator(user, seat, { kind: "credential", id }, expires_at);
+  // The revision of a founder's membership is the id of the credential that created the workspace.
+  const reaches =
+    user.is_instance_admin || caller.workspaceId === credential.workspace_id || caller.revision === id;
+  if (!reaches) throw noSuchWorkspace();
+  return narrow(caller, credential);
+}
+
+/** The user's place in the workspace, or in their first one if none is named. */
+export async function findSeat(db: Db, user: User, workspaceId?: string): Promise<Seat | null> {
+  if (user.is_instance_admin) {
+    const workspace = await db.workspace.findFirst({
+      where: workspaceId ? { id: workspaceId } : { is_default: true },
+    });
+    return workspace && { workspaceId: workspace.id, role: "owner", revision: "instance" };
+  }
+  const membership = await db.membership.findFirst({
+    where: { user_id: user.id, workspace_id: workspaceId },
+    orderBy: [{ created_at: "asc" }, { workspace_id: "asc" }],
+  });
+  if (!membership) return null;
+  return {
+    workspaceId: membership.workspace_id,
+    role: membership.role as Role,
+    revision: membership.revision,
+  };
+}
+
+function operator(user: User, seat: Seat | null, proof: Proof, expiresAt: Date | null): Caller {
+  if (!seat) throw noSuchWorkspace();
+  return {
+    id: user.id,
+    kind: "operator",
+    name: user.email,
+    ...seat,
+    scopes: SCOPES,
+    proof,
+    expiresAt: expiresAt?.getTime() ?? Infinity,
+    narrowed: false,
+    isInstanceAdmin: user.is_instance_admin,
+  };
+}
+
+function agent(row: Agent, credential: Credential, workspaceId: string | undefined): Caller {
+  if (workspaceId && workspaceId !== row.workspace_id) throw noSuchWorkspace();
+  const caller: Caller = {
+    id: row.id,
+    kind: "agent",
+    name: row.slug,
+    workspaceId: row.workspace_id,
+    role: null,
+    revision: row.scopes_revision,
+    scopes: JSON.parse(row.scopes) as Scope[],
+    proof: { kind: "credential", id: credential.id },
+    expiresAt: credential.expires_at?.getTime() ?? Infinity,
+    narrowed: false,
+    isInstanceAdmin: false,
+  };
+  return narrow(caller, credential);
+}
+
+function narrow(caller: Caller, credential: Credential): Caller {
+  if (credential.scopes === null) return caller;
+  const listed = JSON.parse(credential.scopes) as Scope[];
+  return { ...caller, narrowed: true, scopes: caller.scopes.filter((scope) => listed.includes(scope)) };
+}

@@ -1,0 +1,66 @@
+import type { CreatedCredential, Credential, Scope } from "../../../contract/access.ts";
+import type { Actor } from "../../../contract/events.ts";
+import { newId } from "../../../platform/ids.ts";
+import { isoTime } from "../../../platform/iso-time.ts";
+import type { Credential as CredentialRow } from "../../../platform/store/models.ts";
+import type { Transaction } from "../../../platform/store/types.ts";
+import type { AccessPort } from "../port.ts";
+import { hashToken, newToken } from "../tokens.ts";
+
+type Terms = Pick<CredentialRow, "workspace_id" | "name"> &
+  ({ user_id: string } | { agent_id: string }) & { scopes?: Scope[]; expires_at?: Date | null };
+
+export function toCredential(row: CredentialRow): Credential {
+  return {
+    id: row.id,
+    name: row.name,
+    user_id: row.user_id,
+    service_agent_id: row.agent_id,
+    scopes: row.scopes === null ? null : (JSON.parse(row.scopes) as Scope[]),
+    created_at: isoTime(row.created_at),
+    expires_at: isoTime(row.expires_at),
+    revoked_at: isoTime(row.revoked_at),
+  };
+}
+
+export async function issueCredential(
+  tx: Transaction,
+  terms: Terms,
+  actor: Actor,
+): Promise<CreatedCredential> {
+  const token = newToken("cb");
+  const row = await tx.db.credential.create({
+    data: {
+      ...terms,
+      id: newId(),
+      token_hash: hashToken(token),
+      scopes: terms.scopes ? JSON.stringify([...new Set(terms.scopes)]) : null,
+      created_at: tx.now,
+    },
+  });
+  const credential = toCredential(row);
+  const { id, name, user_id, service_agent_id, scopes, expires_at } = credential;
+  const data = { credential_id: id, name, user_id, service_agent_id, scopes, expires_at };
+  tx.emit(row.workspace_id, "credential.created", data, actor);
+  return { ...credential, access_token: token };
+}
+
+export const createAgentCredential: AccessPort["createAgentCredential"] = async (tx, agent, actor) => {
+  const terms = { workspace_id: agent.workspace_id, agent_id: agent.id, name: "Created with the agent" };
+  const { id, access_token } = await issueCredential(tx, terms, actor);
+  return { id, access_token };
+};
+
+/** Revokes those that are not revoked yet. Their workspaces must be locked. */
+export async function revokeCredentials(tx: Transaction, rows: CredentialRow[], actor: Actor): Promise<void> {
+  for (const { id, workspace_id, name, user_id, agent_id, revoked_at } of rows) {
+    if (revoked_at) continue;
+    await tx.db.credential.update({ where: { id }, data: { revoked_at: tx.now } });
+    tx.emit(
+      workspace_id,
+      "credential.revoked",
+      { credential_id: id, name, user_id, service_agent_id: agent_id },
+      actor,
+    );
+  }
+}

@@ -1,0 +1,42 @@
+import type { Context } from "../../platform/context.ts";
+import { type AdminSecrets, createAdminOnce } from "./admin/create-admin.ts";
+import { type Admit, createAdmit } from "./callers/admit.ts";
+import { Callers } from "./callers/callers.ts";
+import { Passwords } from "./sessions/passwords.ts";
+import type { AccessSettings } from "./settings.ts";
+import { type Connect, createConnect } from "./sockets/connect.ts";
+import { SocketTokens } from "./sockets/socket-tokens.ts";
+
+/** The part of access that the HTTP server and the socket endpoint are built with, before any feature. */
+export interface Gate {
+  readonly settings: AccessSettings;
+  readonly callers: Callers;
+  readonly passwords: Passwords;
+  readonly socketTokens: SocketTokens;
+  readonly admit: Admit;
+  readonly connect: Connect;
+  /** Creates the admin if there is none, and returns their secrets if so. Callers wait until it is done. */
+  open(): Promise<AdminSecrets | null>;
+}
+
+export function createGate(
+  context: Pick<Context, "store" | "bus" | "clock">,
+  settings: AccessSettings,
+): Gate {
+  let markOpen = (): void => {};
+  const opened = new Promise<void>((resolve) => {
+    markOpen = resolve;
+  });
+  const callers = new Callers(context, settings, opened);
+  const passwords = new Passwords(settings.passwordCost);
+  const socketTokens = new SocketTokens(settings.secret, context.clock);
+  return {
+    settings,
+    callers,
+    passwords,
+    socketTokens,
+    admit: createAdmit(callers, settings, context.clock),
+    connect: createConnect(callers, socketTokens),
+    open: () => createAdminOnce(context.store, passwords).finally(markOpen),
+  };
+}

@@ -1,0 +1,71 @@
+import { z } from "zod";
+import { addedMember, member, memberChange, newMember } from "../../../contract/access.ts";
+import { idParams, pageOf, pageQuery } from "../../../contract/primitives.ts";
+import type { Context } from "../../../platform/context.ts";
+import { INSTANCE_LOCK } from "../../../platform/store/types.ts";
+import type { Gate } from "../gate.ts";
+import { addMember, changeRole, listMembers, removeMember } from "./members.ts";
+
+const tags = ["Members"];
+const forAdmins = { access: { role: "admin" } } as const;
+
+export function memberRoutes({ api, store }: Context, { callers, passwords }: Gate): void {
+  api.get(
+    "/members",
+    {
+      config: { access: { role: "viewer" } },
+      schema: {
+        tags,
+        summary: "List the operators",
+        querystring: pageQuery,
+        response: { 200: pageOf(member) },
+      },
+    },
+    ({ principal, query }) => listMembers(store.db, principal.workspaceId, query),
+  );
+
+  api.post(
+    "/members",
+    {
+      config: forAdmins,
+      schema: { tags, summary: "Add an operator", body: newMember, response: { 201: addedMember } },
+    },
+    async ({ principal, body: { email, password, role } }, reply) => {
+      const passwordHash = password === undefined ? undefined : await passwords.hash(password);
+      const wanted = { email, role, passwordHash };
+      // Accounts belong to no workspace, so two workspaces could otherwise race to open the same one.
+      const added = await callers.write(principal, (tx, caller) => addMember(tx, caller, wanted), [
+        INSTANCE_LOCK,
+      ]);
+      return reply.code(201).send(added);
+    },
+  );
+
+  api.patch(
+    "/members/:id",
+    {
+      config: forAdmins,
+      schema: {
+        tags,
+        summary: "Change a role",
+        params: idParams,
+        body: memberChange,
+        response: { 200: member },
+      },
+    },
+    ({ principal, params, body }) =>
+      callers.write(principal, (tx, caller) => changeRole(tx, caller, params.id, body.role)),
+  );
+
+  api.delete(
+    "/members/:id",
+    {
+      config: forAdmins,
+      schema: { tags, summary: "Remove an operator", params: idParams, response: { 204: z.undefined() } },
+    },
+    async ({ principal, params }, reply) => {
+      await callers.write(principal, (tx, caller) => removeMember(tx, caller, params.id));
+      return reply.code(204).send();
+    },
+  );
+}

@@ -1,0 +1,11 @@
+import type { PasswordCost } from "./sessions/passwords.ts";
+
+export interface AccessSettings {
+  secret: string;
+  adminToken: string | undefined;
+  publicUrl: string | undefined;
+  allowedOrigins: string[];
+  /** Calls a minute for each credential, or 0 for no limit. */
+  rateLimit: number;
+  passwordCost: PasswordCost | undefined;
+}

@@ -1,0 +1,43 @@
+import type { ConnectRequest, ConnectResult } from "../../../platform/phoenix/types.ts";
+import { ProblemError } from "../../../platform/problem.ts";
+import { readWorkspaceId } from "../callers/admit.ts";
+import type { Caller } from "../callers/caller.ts";
+import type { Callers } from "../callers/callers.ts";
+import { unauthorized } from "../problems.ts";
+import { readSessionCookie } from "../sessions/cookie.ts";
+import type { SocketTokens } from "./socket-tokens.ts";
+
+export type Connect = (request: ConnectRequest) => Promise<ConnectResult<Caller>>;
+
+/** Decides who may open a socket. The endpoint has checked the origin already. */
+export function createConnect(callers: Callers, socketTokens: SocketTokens): Connect {
+  async function byToken(token: unknown): Promise<Caller> {
+    if (typeof token !== "string") throw unauthorized("socket_token: must be text");
+    const { proof, workspace_id, revision } = await socketTokens.verify(token);
+    const caller = await callers.byProof(proof, workspace_id);
+    if (caller.revision !== revision)
+      throw unauthorized("A role or scope was removed after this token was minted");
+    return caller;
+  }
+
+  function identify({ params, authToken, headers }: ConnectRequest): Caller | Promise<Caller> {
+    const token = params.socket_token || authToken;
+    if (token) return byToken(token);
+    const sessionToken = readSessionCookie(headers.cookie);
+    if (!sessionToken)
+      throw unauthorized("socket_token: is required, unless there is an authToken or a session");
+    return callers.bySessionToken(sessionToken, readWorkspaceId(params.workspace_id, "workspace_id"));
+  }
+
+  return async (request) => {
+    try {
+      const identity = await identify(request);
+      return identity.scopes.includes("sockets:connect")
+        ? { identity }
+        : { refused: "This needs the scope sockets:connect" };
+    } catch (error) {
+      if (error instanceof ProblemError && error.statusCode < 500) return { refused: error.message };
+      throw error;
+    }
+  };
+}

@@ -1,0 +1,70 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { type App, startApp } from "./app.ts";
+import { loadConfig } from "./config.ts";
+import { withEnvFile } from "./env-file.ts";
+import { type AdminSecrets, resetAdmin } from "./features/access/index.ts";
+import { createLog } from "./log.ts";
+import { systemClock } from "./platform/clock.ts";
+import { createBus } from "./platform/events/bus.ts";
+import { StartError } from "./platform/start-error.ts";
+import { openStore } from "./platform/store/open-store.ts";
+
+/** Serves until SIGINT or SIGTERM. Resolves once the server is up, or has failed to start with exit code 1. */
+export async function serve(): Promise<void> {
+  const starting = startFromSettings();
+  // A signal during the start waits for it, so that a new admin's password is still shown. The handlers stay,
+  // because a terminal and `npm start` each pass on the same Ctrl-C.
+  const stop = (): void => void starting.then((app) => app?.stop());
+  process.on("SIGINT", stop).on("SIGTERM", stop);
+  await starting;
+}
+
+async function startFromSettings(): Promise<App | null> {
+  try {
+    const config = loadConfig(withEnvFile(process.env));
+    const log = createLog(config.logLevel);
+    for (const warning of config.warnings) log.warn(warning);
+    const app = await startApp({ config, log });
+    // Not through the logger, whose lines are often shipped elsewhere.
+    process.stdout.write(
+      `${app.firstStart ? welcome(app.firstStart) : ""}ControlBus is listening on ${app.url}\n`,
+    );
+    return app;
+  } catch (error) {
+    if (!(error instanceof StartError)) throw error;
+    process.stderr.write(`${error.message}\n`);
+    process.exitCode = 1;
+    return null;
+  }
+}
+
+function welcome({ email, password, token }: AdminSecrets): string {
+  return `Created the first workspace and its admin. These are shown only once:
+
+  Email:    ${email}
+  Password: ${password}
+  Token:    ${token}
+
+`;
+}
+
+/**
+ * Gives the instance admin a new password and token, and `email` if one is given. Their sessions and other
+ * credentials end. It works while the server runs. A `StartError` says why it could not be done.
+ */
+export async function recoverAdmin({ email }: { email?: string } = {}): Promise<AdminSecrets> {
+  const { dataDir, databaseUrl, logLevel } = loadConfig(withEnvFile(process.env));
+  // Run in the wrong folder, it would otherwise create a database and hand out secrets that open nothing.
+  if (!databaseUrl && !existsSync(join(dataDir, "controlbus.db"))) {
+    throw new StartError(`CONTROLBUS_DATA_DIR: ${dataDir} holds no ControlBus database`);
+  }
+  const log = createLog(logLevel);
+  const bus = createBus(log);
+  const store = await openStore({ dataDir, databaseUrl, exclusive: false, bus, clock: systemClock, log });
+  try {
+    return await resetAdmin(store, email);
+  } finally {
+    await store.close();
+  }
+}

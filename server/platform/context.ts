@@ -1,0 +1,24 @@
+import type { Logger } from "pino";
+import type { Clock } from "./clock.ts";
+import type { Bus } from "./events/bus.ts";
+import type { Api } from "./http/api.ts";
+import type { Channels } from "./phoenix/types.ts";
+import type { Principal } from "./principal.ts";
+import type { Store } from "./store/types.ts";
+
+/** What a feature is mounted on. */
+export interface Context {
+  readonly store: Store;
+  readonly bus: Bus;
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly channels: Channels<Principal>;
+  /** Its paths are already under `/api/v1`. */
+  readonly api: Api;
+  /** New for each start. */
+  readonly nodeId: string;
+  /** Runs `task` at shutdown, last added first, after the sockets have closed and before the store closes. */
+  onStop(task: () => unknown): void;
+  /** Runs `task` first thing at shutdown, for instance to answer held requests. */
+  onDrain(task: () => unknown): void;
+}
