@@ -1,0 +1,55 @@
+import type { Me } from "../../server/contract/access.ts";
+import { type AgentCommands, agentCommands } from "./resources/agent-commands.ts";
+import { type Agents, agents } from "./resources/agents.ts";
+import { type Audit, audit } from "./resources/audit.ts";
+import { type Commands, commands } from "./resources/commands.ts";
+import { type Credentials, credentials } from "./resources/credentials.ts";
+import { type Events, events } from "./resources/events.ts";
+import { type Members, members } from "./resources/members.ts";
+import { type Policies, policies } from "./resources/policies.ts";
+import { type Sessions, sessions } from "./resources/sessions.ts";
+import { type Workspaces, workspaces } from "./resources/workspaces.ts";
+import { type CallOptions, createRequester, type HttpOptions, type Requester } from "./rest/http.ts";
+
+export type ClientOptions = HttpOptions;
+
+export interface Client {
+  /** Calls any route under `/api/v1`. */
+  request: Requester;
+  me(options?: CallOptions): Promise<Me>;
+  agentCommands: AgentCommands;
+  agents: Agents;
+  audit: Audit;
+  commands: Commands;
+  credentials: Credentials;
+  events: Events;
+  members: Members;
+  policies: Policies;
+  sessions: Sessions;
+  workspaces: Workspaces;
+}
+
+/**
+ * An operator's client.
+ *
+ * @example
+ * const client = createClient({ url: "http://127.0.0.1:4000", token });
+ * await client.commands.send({ target: { type: "group", id: "forklifts" }, command_type: "stop" });
+ */
+export function createClient(options: ClientOptions): Client {
+  const request = createRequester(options);
+  return {
+    request,
+    me: (call) => request("GET", "/me", call),
+    agentCommands: agentCommands(request),
+    agents: agents(request),
+    audit: audit(request),
+    commands: commands(request),
+    credentials: credentials(request),
+    events: events(request),
+    members: members(request),
+    policies: policies(request),
+    sessions: sessions(request),
+    workspaces: workspaces(request),
+  };
+}

@@ -1,0 +1,40 @@
+export type {
+  AddedMember,
+  CreatedCredential,
+  Credential,
+  Me,
+  Member,
+  NewCredential,
+  NewMember,
+  Role,
+  Scope,
+  Session,
+  Workspace,
+} from "../../server/contract/access.ts";
+export type { Dispatch } from "../../server/contract/agent-channel.ts";
+export type { Agent, AgentChange, AgentKind, CreatedAgent, NewAgent } from "../../server/contract/agents.ts";
+export type { AuditEntry } from "../../server/contract/audit.ts";
+export type {
+  AgentCommand,
+  AgentCommandStatus,
+  Command,
+  CommandOutcome,
+  CommandStatus,
+  Field,
+  NewCommand,
+  Priority,
+  Target,
+} from "../../server/contract/commands.ts";
+export type { Envelope, LoggedEvent } from "../../server/contract/events.ts";
+export { type JsonObject, parseJson, stringifyJson } from "../../server/contract/json.ts";
+export type { NewPolicy, Policy, PolicyChange, Rule } from "../../server/contract/policies.ts";
+export type { Page } from "../../server/contract/primitives.ts";
+export { type Client, type ClientOptions, createClient } from "./client.ts";
+export { ControlBusError } from "./error.ts";
+export type { AgentCommandQuery } from "./resources/agent-commands.ts";
+export type { AgentQuery } from "./resources/agents.ts";
+export type { CommandQuery, SendOptions, Wait } from "./resources/commands.ts";
+export type { CredentialQuery } from "./resources/credentials.ts";
+export type { EventQuery } from "./resources/events.ts";
+export type { CallOptions, RequestOptions } from "./rest/http.ts";
+export type { Listing, PageQuery } from "./rest/listing.ts";

@@ -1,0 +1,107 @@
+import type {
+  AgentCommand,
+  Command,
+  CommandOutcome,
+  CommandStatus,
+  NewCommand,
+} from "../../../server/contract/commands.ts";
+import { pause } from "../backoff.ts";
+import { ControlBusError } from "../error.ts";
+import { type CallOptions, headerValue, type Requester } from "../rest/http.ts";
+import { type Listing, listing, type PageQuery } from "../rest/listing.ts";
+import { path } from "../rest/path.ts";
+import { mayPass, retry } from "../rest/retry.ts";
+import type { AgentCommandQuery } from "./agent-commands.ts";
+
+const SEND_RETRIES = 5;
+// About a minute, which outlasts a restart of the server.
+const WAIT_RETRIES = 20;
+const HOLD_MS = 60_000;
+// A server that is stopping answers a wait at once.
+const BETWEEN_WAITS_MS = 100;
+
+/** `ack` lasts until the command has a `status` other than `pending`, and `finish` until it has an `outcome`. */
+export type Wait = "ack" | "finish";
+
+export interface SendOptions extends CallOptions {
+  wait?: Wait;
+  /** Random unless given. Give your own to make a repeat safe across runs of your program. */
+  idempotencyKey?: string;
+  /** How often to try again after a network error, 502, 503 or 504. 5 unless given. */
+  retries?: number;
+}
+
+export type CommandQuery = PageQuery & {
+  status?: CommandStatus;
+  outcome?: CommandOutcome;
+  command_type?: string;
+  correlation_id?: string;
+};
+
+export interface Commands {
+  /**
+   * Issues a command once, however often the request has to be repeated.
+   *
+   * @example
+   * await client.commands.send({ target: { type: "all" }, command_type: "stop" }, { wait: "finish" });
+   */
+  send(body: NewCommand, options?: SendOptions): Promise<Command>;
+  /** Waits for as long as it takes. Aborting ends the wait, not the command. */
+  wait(id: string, until: Wait, options?: CallOptions): Promise<Command>;
+  get(id: string, options?: CallOptions): Promise<Command>;
+  list(query?: CommandQuery, options?: CallOptions): Listing<Command>;
+  cancel(id: string, body?: { reason?: string }, options?: CallOptions): Promise<Command>;
+  agentCommands(id: string, query?: AgentCommandQuery, options?: CallOptions): Listing<AgentCommand>;
+}
+
+export function commands(request: Requester): Commands {
+  async function issue(body: NewCommand, options: SendOptions): Promise<Command> {
+    const { signal, idempotencyKey = randomKey(), retries = SEND_RETRIES } = options;
+    const headers = { "idempotency-key": headerValue("idempotencyKey", idempotencyKey) };
+    try {
+      return await retry(() => request("POST", "/commands", { body, headers, signal }), retries, signal);
+    } catch (error) {
+      // The command may have been stored, and only this key makes another try safe.
+      const inDoubt = error instanceof ControlBusError && mayPass(error);
+      throw inDoubt ? error.with({ idempotency_key: idempotencyKey }) : error;
+    }
+  }
+
+  async function wait(id: string, until: Wait, { signal }: CallOptions = {}): Promise<Command> {
+    const options = { query: { wait: until }, holdMs: HOLD_MS, signal };
+    const ask = (): Promise<Command> => request("GET", path`/commands/${id}`, options);
+    for (;;) {
+      const command = await retry(ask, WAIT_RETRIES, signal).catch((error: unknown) => {
+        throw error instanceof ControlBusError ? error.with({ command_id: id }) : error;
+      });
+      if (hasReached(command, until)) return command;
+      await pause(BETWEEN_WAITS_MS, signal);
+    }
+  }
+
+  return {
+    // Issuing and waiting are two requests, so that a failed wait never leaves in doubt what was issued.
+    async send(body, options = {}) {
+      const command = await issue(body, options);
+      return options.wait && !hasReached(command, options.wait)
+        ? wait(command.id, options.wait, options)
+        : command;
+    },
+    wait,
+    get: (id, options) => request("GET", path`/commands/${id}`, options),
+    list: (query, options) => listing(request, "/commands", query, options),
+    cancel: (id, body = {}, options = {}) =>
+      request("POST", path`/commands/${id}/cancel`, { ...options, body }),
+    agentCommands: (id, query, options) =>
+      listing(request, path`/commands/${id}/agent_commands`, query, options),
+  };
+}
+
+function hasReached({ status, outcome }: Command, until: Wait): boolean {
+  return until === "ack" ? status !== "pending" : outcome !== null;
+}
+
+/** Not `crypto.randomUUID`, which a page served over plain HTTP does not have. */
+function randomKey(): string {
+  return crypto.getRandomValues(new Uint32Array(4)).join("-");
+}

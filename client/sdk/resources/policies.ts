@@ -1,0 +1,25 @@
+import type { NewPolicy, Policy, PolicyChange, Rule } from "../../../server/contract/policies.ts";
+import type { CallOptions, Requester } from "../rest/http.ts";
+import { type Listing, listing, type PageQuery } from "../rest/listing.ts";
+import { path } from "../rest/path.ts";
+
+export interface Policies {
+  list(query?: PageQuery, options?: CallOptions): Listing<Policy>;
+  get(id: string, options?: CallOptions): Promise<Policy>;
+  create(body: NewPolicy, options?: CallOptions): Promise<Policy>;
+  update(id: string, body: PolicyChange, options?: CallOptions): Promise<Policy>;
+  delete(id: string, options?: CallOptions): Promise<void>;
+  /** Rejects as saving these rules would, and saves nothing. */
+  check(body: { rules: Rule[] }, options?: CallOptions): Promise<unknown>;
+}
+
+export function policies(request: Requester): Policies {
+  return {
+    list: (query, options) => listing(request, "/policies", query, options),
+    get: (id, options) => request("GET", path`/policies/${id}`, options),
+    create: (body, options) => request("POST", "/policies", { ...options, body }),
+    update: (id, body, options) => request("PATCH", path`/policies/${id}`, { ...options, body }),
+    delete: (id, options) => request("DELETE", path`/policies/${id}`, options),
+    check: (body, options) => request("POST", "/policies/check", { ...options, body }),
+  };
+}

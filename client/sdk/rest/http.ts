@@ -1,0 +1,125 @@
+import { isJsonObject, parseJson, stringifyJson } from "../../../server/contract/json.ts";
+import { ControlBusError, messageOf } from "../error.ts";
+
+export interface HttpOptions {
+  /** The server's address, such as `http://127.0.0.1:4000`. */
+  url: string;
+  /** An access token. Without one, a browser sends its session cookie. */
+  token?: string;
+  /** Picks the workspace, for someone who has several. */
+  workspaceId?: string;
+  /** How long one request may take. 30,000 unless given. */
+  timeoutMs?: number;
+}
+
+export interface CallOptions {
+  signal?: AbortSignal;
+}
+
+export type Query = Record<string, string | number | boolean | null | undefined>;
+
+export interface RequestOptions extends CallOptions {
+  query?: Query;
+  body?: unknown;
+  headers?: Record<string, string>;
+  /** How long the server may hold the reply, on top of the client's `timeoutMs`. */
+  holdMs?: number;
+}
+
+export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+
+/** Calls a route under `/api/v1` once. */
+export type Requester = <Reply>(method: Method, path: string, options?: RequestOptions) => Promise<Reply>;
+
+/** The address without a trailing slash. */
+export function baseUrlOf(url: string): string {
+  const parsed = URL.canParse(url) ? new URL(url) : null;
+  if (!parsed || !/^https?:$/.test(parsed.protocol) || parsed.username || parsed.password) {
+    const detail = "url: must be an http:// or https:// address without a user name or password";
+    throw new ControlBusError({ code: "invalid_argument", detail });
+  }
+  return parsed.origin + parsed.pathname.replace(/\/+$/, "");
+}
+
+export function createRequester({ url, token, workspaceId, timeoutMs = 30_000 }: HttpOptions): Requester {
+  const base = baseUrlOf(url);
+  const identity: Record<string, string> = {};
+  if (token !== undefined) identity.authorization = `Bearer ${headerValue("token", token)}`;
+  if (workspaceId !== undefined) identity["x-workspace-id"] = headerValue("workspaceId", workspaceId);
+
+  return async <Reply>(method: Method, path: string, options: RequestOptions = {}): Promise<Reply> => {
+    const { signal, query = {}, holdMs = 0 } = options;
+    signal?.throwIfAborted();
+    const address = `${base}/api/v1${checkedPath(path)}${queryString(query)}`;
+    const body = options.body === undefined ? undefined : stringifyJson(options.body);
+    const headers = new Headers({ ...identity, ...options.headers });
+    if (body !== undefined) headers.set("content-type", "application/json");
+
+    const attempt = new AbortController();
+    const abort = (): void => attempt.abort(new Error(`no reply within ${timeoutMs + holdMs} ms`));
+    const timer = setTimeout(abort, timeoutMs + holdMs);
+    signal?.addEventListener("abort", abort);
+    let response: Response;
+    let text: string;
+    try {
+      const credentials = token === undefined ? "include" : "omit";
+      response = await fetch(address, { method, headers, body, credentials, signal: attempt.signal });
+      text = await response.text();
+    } catch (cause) {
+      signal?.throwIfAborted();
+      const reason = (cause instanceof Error && cause.cause && messageOf(cause.cause)) || messageOf(cause);
+      throw new ControlBusError(
+        { code: "network_error", detail: `Cannot reach ${base}: ${reason}` },
+        { cause },
+      );
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", abort);
+    }
+    return readReply(response, text, base) as Reply;
+  };
+}
+
+/** Checked here, because the error that `fetch` would throw quotes the secret. */
+export function headerValue(name: string, value: string): string {
+  const trimmed = value.trim();
+  if (/^[ -~]+$/.test(trimmed)) return trimmed;
+  throw new ControlBusError({
+    code: "invalid_argument",
+    detail: `${name}: must be printable ASCII, not empty`,
+  });
+}
+
+/** An empty id, `.` or `..` would reach another route than the one meant. */
+function checkedPath(path: string): string {
+  if (path.startsWith("/") && !/\/\.{0,2}(\/|$)/.test(path)) return path;
+  const detail = `${path}: a path must start with / and have no part that is empty, . or ..`;
+  throw new ControlBusError({ code: "invalid_argument", detail });
+}
+
+function queryString(query: Query): string {
+  const given = Object.entries(query).filter(([, value]) => value !== undefined && value !== null);
+  return given.length ? `?${new URLSearchParams(given.map(([name, value]) => [name, String(value)]))}` : "";
+}
+
+function readReply({ ok, status, headers }: Response, text: string, base: string): unknown {
+  if (status === 204) return undefined;
+  const body = parseOrUndefined(text);
+  if (ok && body !== undefined) return body;
+
+  const retryAfter = headers.get("retry-after") ?? "";
+  const options = { retryAfterSeconds: /^\d+$/.test(retryAfter) ? Number(retryAfter) : null };
+  if (isJsonObject(body) && typeof body.code === "string" && typeof body.detail === "string") {
+    throw new ControlBusError({ ...body, status, code: body.code, detail: body.detail }, options);
+  }
+  const detail = `${base} answered ${status} with something that is not a ControlBus reply`;
+  throw new ControlBusError({ status, code: "unexpected_reply", detail }, options);
+}
+
+function parseOrUndefined(text: string): unknown {
+  try {
+    return parseJson(text);
+  } catch {
+    return undefined;
+  }
+}
