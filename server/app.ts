@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import type { Config } from "./config.ts";
 import { SOCKET_PATH } from "./contract/access.ts";
 import { type AdminSecrets, createGate, mountAccess, type PasswordCost } from "./features/access/index.ts";
+import { mountOpenApi } from "./features/openapi/index.ts";
 import { type Clock, repeat, systemClock } from "./platform/clock.ts";
 import type { Context } from "./platform/context.ts";
 import { type Bus, createBus } from "./platform/events/bus.ts";
@@ -77,6 +78,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   });
   onStop(() => server.close());
   const routes = recordRoutes(server);
+  await mountOpenApi(server);
   healthRoutes(server, async () => !shutdown.begun && (await store.isHealthy()));
 
   let api: Api = server;
