@@ -61,7 +61,7 @@ export function docsPageRoutes(server: Api): void {
   server.get(
     `${API_PREFIX}/docs`,
     { config, schema: { tags, summary: "This API as a web page", response: textReply("text/html") } },
-    (_request, reply) =>
+    async (_request, reply) =>
       reply.type("text/html; charset=utf-8").header("content-security-policy", CONTENT_POLICY).send(PAGE),
   );
 
