@@ -1,6 +1,9 @@
 import { z } from "zod";
 import { text, timestamp, uuid } from "./primitives.ts";
 
+export const MAX_POLICIES = 100;
+const MAX_RULES = 100;
+
 export const ruleEffect = z.enum(["veto", "require_approval"]);
 export type RuleEffect = z.infer<typeof ruleEffect>;
 
@@ -19,7 +22,7 @@ export type Rule = z.infer<typeof rule>;
 export const newPolicy = z.strictObject({
   name: text(200),
   enabled: z.boolean().optional().describe("True unless given"),
-  rules: z.array(rule).max(100),
+  rules: z.array(rule).max(MAX_RULES),
 });
 export type NewPolicy = z.input<typeof newPolicy>;
 
@@ -38,3 +41,25 @@ export const policy = z
   })
   .meta({ id: "Policy" });
 export type Policy = z.infer<typeof policy>;
+
+/** A rule that is still being written. */
+const draftRule = rule.partial({ effect: true }).extend({ reason: text(1000, 0).optional() });
+export type DraftRule = z.infer<typeof draftRule>;
+
+export const ruleCheck = z.strictObject({ rules: z.array(draftRule).max(MAX_RULES) });
+
+export const ruleError = z
+  .object({
+    rule: z.int().describe("Its index in `rules`"),
+    key: z.enum(["when", "min"]).describe("The part of the rule that is wrong"),
+    message: z.string(),
+    position: z
+      .object({ start: z.int(), end: z.int() })
+      .nullable()
+      .describe("Offsets into `when`, from 0, in UTF-16 units; `end` is exclusive"),
+  })
+  .meta({ id: "RuleError" });
+export type RuleError = z.infer<typeof ruleError>;
+
+export const ruleCheckResult = z.object({ valid: z.boolean(), errors: z.array(ruleError) });
+export type RuleCheckResult = z.infer<typeof ruleCheckResult>;

@@ -1,7 +1,7 @@
 import { matchesPattern } from "../../contract/events.ts";
 import { parseJsonObject } from "../../contract/json.ts";
 import type { Event } from "../store/generated/sqlite/client.ts";
-import type { Db } from "../store/types.ts";
+import type { Db, Prisma } from "../store/types.ts";
 import { type BusEvent, busEvent } from "./bus-event.ts";
 
 export async function headSeq(db: Db, workspaceId: string): Promise<number> {
@@ -12,6 +12,12 @@ export async function headSeq(db: Db, workspaceId: string): Promise<number> {
 export function storedEvent(row: Event): BusEvent {
   const header = { ...row, seq: Number(row.seq), occurred_at: row.occurred_at.toISOString() };
   return busEvent(header, parseJsonObject(row.data), row.data);
+}
+
+/** Only narrows a search, so check the rows too: LIKE takes `_` as a wildcard, and ignores case on SQLite. */
+export function typeFilter(patterns: readonly string[]): Prisma.EventWhereInput {
+  if (patterns.includes("*")) return {};
+  return { OR: patterns.map((pattern) => ({ type: { startsWith: pattern.replace("*", "") } })) };
 }
 
 /** The logged events with `after < seq <= through` that match any of the patterns, oldest first. */
@@ -26,10 +32,9 @@ export async function readLog(
     where: {
       workspace_id: workspaceId,
       seq: { gt: after, lte: through },
-      OR: patterns.map((pattern) => ({ type: { startsWith: pattern.replace("*", "") } })),
+      ...typeFilter(patterns),
     },
     orderBy: { seq: "asc" },
   });
-  // LIKE only narrows the search: it takes `_` as a wildcard, and ignores case on SQLite.
   return rows.filter((row) => patterns.some((pattern) => matchesPattern(pattern, row.type))).map(storedEvent);
 }
