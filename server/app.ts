@@ -2,7 +2,9 @@ import type { Logger } from "pino";
 import type { Config } from "./config.ts";
 import { SOCKET_PATH } from "./contract/access.ts";
 import { type AdminSecrets, createGate, mountAccess, type PasswordCost } from "./features/access/index.ts";
+import { mountLog } from "./features/log/index.ts";
 import { mountOpenApi } from "./features/openapi/index.ts";
+import { mountPolicies } from "./features/policies/index.ts";
 import { type Clock, repeat, systemClock } from "./platform/clock.ts";
 import type { Context } from "./platform/context.ts";
 import { type Bus, createBus } from "./platform/events/bus.ts";
@@ -91,6 +93,8 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const context: Context = { store, bus, clock, log, channels, api, nodeId: newId(), onStop, onDrain };
 
   mountAccess(context, gate);
+  mountLog(context);
+  mountPolicies(context);
 
   const listener = await listen(server, config.host, config.port);
   channels.attach(server.server);
