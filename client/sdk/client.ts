@@ -9,14 +9,25 @@ import { type Members, members } from "./resources/members.ts";
 import { type Policies, policies } from "./resources/policies.ts";
 import { type Sessions, sessions } from "./resources/sessions.ts";
 import { type Workspaces, workspaces } from "./resources/workspaces.ts";
-import { type CallOptions, createRequester, type HttpOptions, type Requester } from "./rest/http.ts";
+import { type CallOptions, createRequester, type Requester } from "./rest/http.ts";
+import type { LinkOptions } from "./socket/link.ts";
+import type { SubscribeOptions, Subscription } from "./subscriptions/subscriber.ts";
+import { Subscriptions } from "./subscriptions/subscriptions.ts";
 
-export type ClientOptions = HttpOptions;
+export type ClientOptions = LinkOptions;
 
 export interface Client {
   /** Calls any route under `/api/v1`. */
   request: Requester;
   me(options?: CallOptions): Promise<Me>;
+  /**
+   * Follows a topic across reconnects, with no logged event missed or repeated.
+   *
+   * @example client.subscribe({ types: ["command.*"], onEvent: (event) => console.log(event.type) });
+   */
+  subscribe(options: SubscribeOptions): Subscription;
+  /** Closes every subscription, and with them the socket. */
+  close(): void;
   agentCommands: AgentCommands;
   agents: Agents;
   audit: Audit;
@@ -38,9 +49,15 @@ export interface Client {
  */
 export function createClient(options: ClientOptions): Client {
   const request = createRequester(options);
+  let subscriptions: Subscriptions | undefined;
   return {
     request,
     me: (call) => request("GET", "/me", call),
+    subscribe(wanted) {
+      subscriptions ??= new Subscriptions(options);
+      return subscriptions.add(wanted);
+    },
+    close: () => subscriptions?.close(),
     agentCommands: agentCommands(request),
     agents: agents(request),
     audit: audit(request),

@@ -29,6 +29,12 @@ export class ControlBusError extends Error {
     this.retryAfterSeconds = options.retryAfterSeconds ?? null;
   }
 
+  /** The error itself if it is one of these, else one with this code that has it as its cause. */
+  static from(error: unknown, code: string): ControlBusError {
+    if (error instanceof ControlBusError) return error;
+    return new ControlBusError({ code, detail: messageOf(error) }, { cause: error });
+  }
+
   /** A copy whose problem has more members. */
   with(members: JsonObject): ControlBusError {
     const { status, code, detail } = this;
@@ -37,5 +43,8 @@ export class ControlBusError extends Error {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  if (typeof error !== "object" || error === null) return String(error);
+  return "message" in error && typeof error.message === "string"
+    ? error.message
+    : "An error without a message";
 }

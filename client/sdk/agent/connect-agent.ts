@@ -1,0 +1,124 @@
+import type { CancelNotice, Dispatch, TimeoutNotice } from "../../../server/contract/agent-channel.ts";
+import type { Envelope } from "../../../server/contract/events.ts";
+import type { JsonObject } from "../../../server/contract/json.ts";
+import { ControlBusError } from "../error.ts";
+import { Lifecycle } from "../socket/lifecycle.ts";
+import { HEARTBEAT_INTERVAL_MS } from "../socket/link.ts";
+import { mayBeRepeated } from "../socket/membership.ts";
+import { AgentChannel, fitsOnAgentTopic } from "./agent-channel.ts";
+import { Jobs } from "./jobs.ts";
+import type { AgentOptions, ConnectedAgent } from "./types.ts";
+
+const MAX_RUNNING_IDS = 1000;
+const LONGEST_RUNNING_LIST = Array<string>(MAX_RUNNING_IDS).fill("0".repeat(36));
+const CLOSE_GRACE_MS = 10_000;
+// For aborted handlers to end and for their reports to be confirmed.
+const LAST_REPORTS_MS = 2000;
+
+/**
+ * Runs an agent until it is closed or its credential is refused.
+ *
+ * @example
+ * const agent = connectAgent({ url, token, handlers: { greet: ({ payload }) => ({ hello: payload.name }) } });
+ * await agent.closed;
+ */
+export function connectAgent(options: AgentOptions): ConnectedAgent {
+  const profile = profileOf(options);
+  const lifecycle = new Lifecycle(options);
+  const jobs = new Jobs(options.handlers, (error) => lifecycle.report(error));
+  let takes: "all" | "urgent" | "none" = "all";
+  let closing: Promise<void> | undefined;
+
+  const channel = new AgentChannel(options, {
+    params: announcement,
+    joined: () => void announce(),
+    message: receive,
+    interrupted: (cause) => lifecycle.interrupted(cause),
+    ended: stop,
+  });
+  const heartbeats =
+    options.heartbeat && setInterval(beat, options.heartbeatIntervalMs ?? HEARTBEAT_INTERVAL_MS);
+
+  function announcement(): JsonObject {
+    return { ...profile, running: [...jobs.held.keys()].slice(0, MAX_RUNNING_IDS) };
+  }
+
+  async function announce(): Promise<void> {
+    const answering = channel.deliver("agent.ready", announcement());
+    for (const job of [...jobs.held.values()].slice(MAX_RUNNING_IDS)) job.claim();
+    const answer = await answering;
+    if (answer.status === "error") {
+      stop(
+        new ControlBusError({ code: answer.reason, detail: `agent.ready was refused as ${answer.reason}` }),
+      );
+    } else if (answer.status === "ok") {
+      lifecycle.connected();
+      beat();
+    }
+  }
+
+  function receive(event: string, envelope: unknown): void {
+    if (event === "command.dispatch") {
+      const command = (envelope as Envelope<Dispatch>).data;
+      // One that is left unanswered is queued again when this connection ends.
+      const isTaken = takes === "all" || takes === command.priority;
+      if (isTaken) void jobs.take(command, channel);
+    } else if (event === "command.cancel" || event === "command.timed_out") {
+      jobs.end((envelope as Envelope<CancelNotice | TimeoutNotice>).data);
+    }
+  }
+
+  function beat(): void {
+    if (!options.heartbeat || lifecycle.state !== "connected") return;
+    lifecycle.guard(async () => {
+      const answer = await channel.push("agent.heartbeat", { metadata: await options.heartbeat?.() });
+      if (answer.status !== "error" || mayBeRepeated(answer)) return;
+      throw new ControlBusError({
+        code: answer.reason,
+        detail: `A heartbeat was refused as ${answer.reason}`,
+      });
+    });
+  }
+
+  function stop(error?: ControlBusError): void {
+    clearInterval(heartbeats);
+    channel.stop();
+    if (error) jobs.abortAll(error);
+    jobs.stopWaiting();
+    lifecycle.end(error);
+  }
+
+  async function close(graceMs: number): Promise<void> {
+    takes = "urgent";
+    if (lifecycle.state !== "closed") await jobs.idle(graceMs);
+    takes = "none";
+    jobs.abortAll(new ControlBusError({ code: "agent_closed", detail: "The agent was shut down" }));
+    if (lifecycle.state !== "closed") await jobs.idle(LAST_REPORTS_MS);
+    stop();
+  }
+
+  return {
+    get state() {
+      return lifecycle.state;
+    },
+    ready: lifecycle.ready.promise,
+    closed: lifecycle.closed.promise,
+    close({ graceMs = CLOSE_GRACE_MS } = {}) {
+      closing ??= close(graceMs);
+      return closing;
+    },
+  };
+}
+
+function profileOf({ token, handlers, version, capabilities = [] }: AgentOptions): JsonObject {
+  const refuse = (detail: string): never => {
+    throw new ControlBusError({ code: "invalid_argument", detail });
+  };
+  if (!token) refuse("token: is required");
+  if (!handlers) refuse("handlers: is required");
+  const profile = { version, capabilities: [...new Set([...Object.keys(handlers), ...capabilities])] };
+  if (!fitsOnAgentTopic("agent.ready", { ...profile, running: LONGEST_RUNNING_LIST })) {
+    refuse("capabilities: with the command types of handlers, they must be under 26,000 bytes");
+  }
+  return profile;
+}

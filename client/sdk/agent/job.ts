@@ -1,0 +1,152 @@
+import type { Dispatch, ReportEvent } from "../../../server/contract/agent-channel.ts";
+import { isJsonObject, type JsonObject, parseJson, stringifyJson } from "../../../server/contract/json.ts";
+import { ControlBusError, messageOf } from "../error.ts";
+import { MAX_FRAME_BYTES } from "../socket/frames.ts";
+import type { Answer } from "../socket/membership.ts";
+import type { AgentChannel } from "./agent-channel.ts";
+import type { Handler } from "./types.ts";
+
+// Even with every character escaped, a failure fits in a frame.
+const MAX_MESSAGE_LENGTH = 4000;
+const MAX_CODE_LENGTH = 200;
+
+/** One agent command, from its dispatch until the server has confirmed its last report. */
+export class Job {
+  /** Whether the handler was called. */
+  started = false;
+  private readonly command: Dispatch;
+  private readonly id: string;
+  private readonly channel: AgentChannel;
+  private readonly warn: (error: ControlBusError) => void;
+  private readonly stopping = new AbortController();
+  private endedByServer = false;
+  private handlerEnded = false;
+  private unsentProgress: JsonObject | null = null;
+  private sendingProgress: Promise<void> | null = null;
+
+  constructor(command: Dispatch, channel: AgentChannel, warn: (error: ControlBusError) => void) {
+    this.command = command;
+    this.id = command.id;
+    this.channel = channel;
+    this.warn = warn;
+  }
+
+  async run(handler: Handler): Promise<void> {
+    const { signal } = this.stopping;
+    const accepted = await this.report("command.accepted", {});
+    // A repeated acceptance is confirmed even if the work has ended since, but the notice comes first.
+    if (accepted.status !== "ok" || this.endedByServer) return this.warnIfRefused("acceptance", accepted);
+
+    let result: unknown;
+    try {
+      signal.throwIfAborted();
+      this.started = true;
+      result = await handler(this.command, { signal, progress: (update) => this.progress(update) });
+    } catch (error) {
+      const wasAborted = signal.aborted && error instanceof Error && error.name === "AbortError";
+      const cause: unknown = wasAborted ? signal.reason : error;
+      await this.flushProgress();
+      return this.fail(codeOf(cause), messageOf(cause));
+    }
+    await this.flushProgress();
+    await this.complete(result);
+  }
+
+  async fail(code: string, message: string): Promise<void> {
+    const error_payload = {
+      code: code.slice(0, MAX_CODE_LENGTH),
+      message: message.slice(0, MAX_MESSAGE_LENGTH),
+    };
+    const status = code === "cancelled" ? code : undefined;
+    this.warnIfRefused("failure", await this.report("command.fail", { error_payload, status }));
+  }
+
+  /** Any report moves the work to the current connection, and this one changes nothing else. */
+  claim(): void {
+    if (this.started && !this.handlerEnded) void this.report("command.accepted", {});
+  }
+
+  abort(reason: ControlBusError): void {
+    this.stopping.abort(reason);
+  }
+
+  /** The server has given the command a final status. */
+  end(reason: ControlBusError): void {
+    this.endedByServer = true;
+    this.abort(reason);
+  }
+
+  private async complete(result: unknown): Promise<void> {
+    let result_payload: JsonObject;
+    try {
+      result_payload = toPayload(result);
+    } catch (error) {
+      return this.fail(
+        "invalid_result",
+        `The handler finished, but its result is not JSON: ${messageOf(error)}`,
+      );
+    }
+    const answer = await this.report("command.complete", { result_payload });
+    const reason = answer.status === "error" && answer.reason;
+    if (reason === "payload_too_large") {
+      const message = `The handler finished, but its result does not fit in a frame of ${MAX_FRAME_BYTES} bytes`;
+      await this.fail("result_too_large", message);
+    } else if (reason === "invalid_payload") {
+      await this.fail("invalid_result", "The handler finished, but the server refused its result as invalid");
+    } else {
+      this.warnIfRefused("result", answer);
+    }
+  }
+
+  private progress(update: JsonObject): void {
+    if (this.handlerEnded || this.endedByServer) return;
+    try {
+      // Merged as the server would, so that a fast or offline handler queues one report at most.
+      this.unsentProgress = { ...this.unsentProgress, ...toPayload(update) };
+      this.sendingProgress ??= this.sendProgress();
+    } catch (error) {
+      const detail = `The progress of command ${this.id} is not JSON: ${messageOf(error)}`;
+      this.warn(new ControlBusError({ code: "invalid_payload", detail, command_id: this.id }));
+    }
+  }
+
+  private async sendProgress(): Promise<void> {
+    while (this.unsentProgress && !this.endedByServer) {
+      const result_payload = this.unsentProgress;
+      this.unsentProgress = null;
+      this.warnIfRefused("progress", await this.report("command.progress", { result_payload }));
+    }
+    this.sendingProgress = null;
+  }
+
+  private async flushProgress(): Promise<void> {
+    this.handlerEnded = true;
+    await this.sendingProgress;
+  }
+
+  private async report(event: ReportEvent, fields: JsonObject): Promise<Answer> {
+    const answer = await this.channel.deliver(event, { command_id: this.id, ...fields });
+    if (answer.status === "error" && answer.reason === "already_finished") {
+      const { status } = answer.response;
+      const code = status === "cancelled" || status === "timed_out" ? status : answer.reason;
+      this.end(new ControlBusError({ code, detail: `The command has already ended as ${status}` }));
+    }
+    return answer;
+  }
+
+  private warnIfRefused(what: string, answer: Answer): void {
+    if (answer.status !== "error" || answer.reason === "already_finished") return;
+    const detail = `The ${what} of command ${this.id} was refused as ${answer.reason}`;
+    this.warn(new ControlBusError({ code: answer.reason, detail, command_id: this.id }));
+  }
+}
+
+/** A copy, because it may be sent again after the handler has changed the original. */
+function toPayload(value: unknown): JsonObject {
+  const wrapped = parseJson(stringifyJson({ value })) as JsonObject;
+  return isJsonObject(wrapped.value) ? wrapped.value : wrapped;
+}
+
+function codeOf(error: unknown): string {
+  return isJsonObject(error) && typeof error.code === "string" ? error.code : "handler_error";
+}

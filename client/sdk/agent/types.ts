@@ -1,0 +1,34 @@
+import type { Dispatch } from "../../../server/contract/agent-channel.ts";
+import type { JsonObject } from "../../../server/contract/json.ts";
+import type { Connection, LifecycleOptions } from "../socket/lifecycle.ts";
+import type { LinkOptions } from "../socket/link.ts";
+
+export interface HandlerContext {
+  /** Merges these keys into the command's result so far. It never waits and never throws. */
+  progress(update: JsonObject): void;
+  /** Aborts when the work should stop. Its reason is a `ControlBusError` whose `code` says why. */
+  signal: AbortSignal;
+}
+
+/** What it returns is the command's result, and what it throws is the command's failure. */
+export type Handler = (command: Dispatch, context: HandlerContext) => unknown;
+
+export interface AgentOptions extends Omit<LinkOptions, "workspaceId">, LifecycleOptions {
+  /** The agent's access token. */
+  token: string;
+  /** By command type. */
+  handlers: Record<string, Handler>;
+  version?: string;
+  /** Declared along with the command types of `handlers`. */
+  capabilities?: string[];
+  /** The metadata of `agent.heartbeat`, asked for on connecting and every `heartbeatIntervalMs`. */
+  heartbeat?(): JsonObject | Promise<JsonObject>;
+}
+
+export interface ConnectedAgent extends Connection {
+  /**
+   * Takes no more commands but urgent ones, gives running handlers `graceMs` (10,000 unless given), aborts the
+   * rest, and disconnects.
+   */
+  close(options?: { graceMs?: number }): Promise<void>;
+}

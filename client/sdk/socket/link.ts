@@ -1,0 +1,136 @@
+import { Socket } from "phoenix";
+import type { SocketToken } from "../../../server/contract/access.ts";
+import { type Backoff, backoffMs, pause } from "../backoff.ts";
+import { ControlBusError } from "../error.ts";
+import { baseUrlOf, createRequester, type HttpOptions, type Requester } from "../rest/http.ts";
+import { retryAfterMs } from "../rest/retry.ts";
+import { decodeFrame, encodeFrame } from "./frames.ts";
+import { Membership, type MembershipListener } from "./membership.ts";
+import { webSocketClass } from "./web-socket.ts";
+
+const SOCKET_PATH = "/socket";
+const RECONNECT: Backoff = { firstMs: 250, maxMs: 10_000 };
+export const HEARTBEAT_INTERVAL_MS = 15_000;
+const TIMEOUT_MS = 10_000;
+// A connection that ends sooner counts as one more failure, so a flapping server is not hammered.
+const STABLE_AFTER_MS = 5000;
+
+export interface LinkOptions extends HttpOptions {
+  /** The delays between connection attempts: `{firstMs: 250, maxMs: 10000}` unless given. */
+  reconnect?: Partial<Backoff>;
+  /** A connection that leaves a heartbeat unanswered for this long is replaced. 15,000 unless given. */
+  heartbeatIntervalMs?: number;
+}
+
+export interface LinkListener {
+  opened(grant: SocketToken): void;
+  /** The connection or the attempt has ended, with all its memberships. Another attempt follows. */
+  lost(cause: ControlBusError): void;
+  /** The server refused the credential. No attempt follows. */
+  refused(error: ControlBusError): void;
+}
+
+/** A Phoenix socket that stays connected, with a new socket token for every attempt. */
+export class Link {
+  private readonly request: Requester;
+  private readonly listener: LinkListener;
+  private readonly socket: Socket;
+  private readonly timeoutMs: number;
+  private readonly memberships = new Set<Membership>();
+  readonly backoff: Backoff;
+  private socketToken = "";
+  private running: AbortController | null = null;
+  private endConnection: ((why: string) => void) | null = null;
+
+  constructor(options: LinkOptions, listener: LinkListener) {
+    this.timeoutMs = options.timeoutMs ?? TIMEOUT_MS;
+    this.request = createRequester({ ...options, timeoutMs: this.timeoutMs });
+    this.listener = listener;
+    this.backoff = { ...RECONNECT, ...options.reconnect };
+    this.socket = new Socket(baseUrlOf(options.url).replace(/^http/, "ws") + SOCKET_PATH, {
+      transport: webSocketClass(),
+      params: () => ({ socket_token: this.socketToken }),
+      encode: encodeFrame,
+      decode: decodeFrame,
+      timeout: this.timeoutMs,
+      heartbeatIntervalMs: options.heartbeatIntervalMs ?? HEARTBEAT_INTERVAL_MS,
+      rejoinAfterMs: (tries) => backoffMs(this.backoff, tries - 1),
+    });
+    // Phoenix calls this to reconnect by itself, which would reuse a token that may have expired.
+    this.socket.connect = () => this.endConnection?.("it went silent");
+    this.socket.onClose((event) => this.endConnection?.(`it closed with code ${event.code}`));
+    this.socket.onError((event) => this.endConnection?.((event as ErrorEvent).message || "it failed"));
+  }
+
+  start(): void {
+    if (this.running) return;
+    this.running = new AbortController();
+    void this.keepConnected(this.running.signal);
+  }
+
+  stop(): void {
+    this.running?.abort();
+    this.running = null;
+    this.endConnection?.("it was closed");
+  }
+
+  /** Only between `opened` and `lost`. */
+  join(topic: string, listener: MembershipListener): Membership {
+    const membership = new Membership(this.socket, topic, listener, {
+      silent: () => this.endConnection?.("it went silent"),
+      left: () => this.memberships.delete(membership),
+    });
+    this.memberships.add(membership);
+    return membership;
+  }
+
+  private async keepConnected(signal: AbortSignal): Promise<void> {
+    for (let failures = 0; !signal.aborted; failures++) {
+      let cause: ControlBusError;
+      try {
+        const grant = await this.request<SocketToken>("POST", "/socket_tokens", { signal });
+        if (signal.aborted) return;
+        const { why, openMs } = await this.connect(grant);
+        if (openMs >= STABLE_AFTER_MS) failures = 0;
+        cause = new ControlBusError({ code: "network_error", detail: `The socket was lost: ${why}` });
+      } catch (error) {
+        cause = ControlBusError.from(error, "network_error");
+      }
+      if (signal.aborted) return;
+      if (isRefusal(cause)) {
+        this.stop();
+        return this.listener.refused(cause);
+      }
+      this.listener.lost(cause);
+      await pause(retryAfterMs(cause) + backoffMs(this.backoff, failures), signal);
+    }
+  }
+
+  /** Resolves when the connection has ended. */
+  private connect(grant: SocketToken): Promise<{ why: string; openMs: number }> {
+    this.socketToken = grant.socket_token;
+    Socket.prototype.connect.call(this.socket);
+    return new Promise((resolve) => {
+      let openedAt = Number.POSITIVE_INFINITY;
+      const timer = setTimeout(() => this.endConnection?.("it did not open in time"), this.timeoutMs);
+      const onOpen = this.socket.onOpen(() => {
+        clearTimeout(timer);
+        openedAt = performance.now();
+        this.listener.opened(grant);
+      });
+      this.endConnection = (why) => {
+        this.endConnection = null;
+        clearTimeout(timer);
+        this.socket.off([onOpen]);
+        for (const membership of this.memberships) membership.leave();
+        this.socket.disconnect();
+        resolve({ why, openMs: performance.now() - openedAt });
+      };
+    });
+  }
+}
+
+/** Only ControlBus's own word is final: a proxy may answer 404 or 403 in the middle of a deployment. */
+function isRefusal({ status, code }: ControlBusError): boolean {
+  return code !== "unexpected_reply" && status >= 400 && status < 500 && status !== 408 && status !== 429;
+}
