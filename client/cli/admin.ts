@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import type { Terminal } from "./terminal.ts";
+import type { Invocation } from "./invocation.ts";
 
-export function adminCommands(program: Command, terminal: Terminal): void {
+export function adminCommands(program: Command, cli: Invocation): void {
   program
     .command("admin")
     .description("Look after the server, from its own shell")
@@ -10,7 +10,7 @@ export function adminCommands(program: Command, terminal: Terminal): void {
     .option("--email <address>", "also change the admin's email")
     .action(async (options: { email?: string }) => {
       const { recoverAdmin } = await import("../../server/main.ts");
-      const { email, password, token } = await recoverAdmin(options);
-      terminal.stdout.write(`Email:    ${email}\nPassword: ${password}\nToken:    ${token}\n`);
+      const secrets = await recoverAdmin(options);
+      cli.output.record(secrets, { Email: secrets.email, Password: secrets.password, Token: secrets.token });
     });
 }

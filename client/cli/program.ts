@@ -1,19 +1,78 @@
+import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { adminCommands } from "./admin.ts";
+import { agentCommands } from "./commands/agents.ts";
+import { auditCommands } from "./commands/audit.ts";
+import { cancelCommand } from "./commands/cancel.ts";
+import { commandCommands } from "./commands/commands.ts";
+import { credentialCommands } from "./commands/credentials.ts";
+import { eventCommands } from "./commands/events.ts";
+import { memberCommands } from "./commands/members.ts";
+import { policyCommands } from "./commands/policies.ts";
+import { sendCommand } from "./commands/send.ts";
+import { tailCommand } from "./commands/tail.ts";
+import { whoamiCommand } from "./commands/whoami.ts";
+import { workspaceCommands } from "./commands/workspaces.ts";
+import { EXIT, exitCodeOf, invalidInput } from "./exit.ts";
+import { DEFAULT_URL, Invocation } from "./invocation.ts";
 import { serveCommand } from "./serve.ts";
 import type { Terminal } from "./terminal.ts";
 
+/** In the order of the help text. */
+const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
+  serveCommand,
+  sendCommand,
+  cancelCommand,
+  commandCommands,
+  agentCommands,
+  policyCommands,
+  auditCommands,
+  eventCommands,
+  tailCommand,
+  whoamiCommand,
+  memberCommands,
+  credentialCommands,
+  workspaceCommands,
+  adminCommands,
+];
+
 /** Runs one command line, and resolves to its exit code. */
 export async function run(args: string[], terminal: Terminal): Promise<number> {
-  const program = new Command("controlbus").exitOverride();
-  serveCommand(program);
-  adminCommands(program, terminal);
+  const program = new Command("controlbus");
+  const cli = new Invocation(program, terminal);
+  program
+    .description("Command one agent, a group or a fleet, and see what became of it")
+    .option("--url <address>", `the server (CONTROLBUS_URL, or else ${DEFAULT_URL})`)
+    .option("--token <token>", "an access token (CONTROLBUS_TOKEN)")
+    .option("--workspace <workspace>", "a workspace's id or name (CONTROLBUS_WORKSPACE)")
+    .option("--json", "print JSON, for scripts")
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({
+      writeOut: (text) => terminal.stdout.write(text),
+      writeErr: (text) => terminal.stderr.write(text),
+      outputError: (text) => cli.output.error(invalidInput(usageMessage(text))),
+    })
+    .exitOverride();
+  // The program's options are taken from anywhere on the line, and a command may want this name for its own.
+  if (args.length <= 1) program.version(createRequire(import.meta.url)("controlbus/package.json").version);
+  for (const addGroup of GROUPS) addGroup(program, cli);
+
   try {
     await program.parseAsync(args, { from: "user" });
-    return 0;
+    await cli.output.flush();
+    return cli.exitCode;
   } catch (error) {
-    if (error instanceof CommanderError) return error.exitCode && 2;
-    terminal.stderr.write(`${(error as Error).message}\n`);
-    return 1;
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.invalid;
+    cli.output.error(error);
+    return exitCodeOf(error);
   }
+}
+
+function usageMessage(text: string): string {
+  // A mistyped `--token=...` would otherwise be quoted whole.
+  const withoutValue = text.replace(/(unknown option '[^=']*)=.*'/, "$1'");
+  return withoutValue
+    .replace(/^error: /, "")
+    .trim()
+    .replaceAll("\n", " ");
 }

@@ -1,0 +1,114 @@
+import { type Command, Option } from "commander";
+import type { Agent, AgentChange, AgentKind, AgentQuery, Scope } from "../../sdk/index.ts";
+import { invalidInput } from "../exit.ts";
+import { once, repeated, wholeNumber } from "../input/values.ts";
+import type { Invocation } from "../invocation.ts";
+import { type Limited, limitOption, printList } from "../output/list.ts";
+import type { Columns } from "../output/table.ts";
+import { timeText } from "../output/text.ts";
+
+const COLUMNS: Columns<Agent> = {
+  SLUG: ({ slug }) => slug,
+  NAME: ({ name }) => name,
+  KIND: ({ kind }) => kind,
+  ONLINE: ({ online }) => online,
+  TAGS: ({ tags }) => tags,
+  VERSION: ({ version }) => version,
+  "LAST SEEN": ({ last_seen_at }) => timeText(last_seen_at),
+};
+
+interface Settings {
+  slug?: string;
+  name?: string;
+  kind?: AgentKind;
+  tag?: string[];
+  clearTags?: boolean;
+  scope?: Scope[];
+  maxInFlight?: number;
+}
+
+export function agentCommands(program: Command, cli: Invocation): void {
+  const group = program.command("agents").description("List, create, change and delete agents");
+
+  group
+    .command("list", { isDefault: true })
+    .description("List agents")
+    .option("--tag <tag>", "only this group", once)
+    .option("--capability <name>", "only those that declare it", once)
+    .option("--kind <kind>", "service or robot")
+    .option("--online", "only those that are connected")
+    .addOption(new Option("--offline", "only those that are not").conflicts("online"))
+    .addOption(limitOption())
+    .action(async ({ limit, offline, ...filters }: Limited & AgentQuery & { offline?: boolean }) => {
+      const { agents } = await cli.client();
+      const query = offline ? { ...filters, online: false } : filters;
+      await printList(cli, limit, (page) => agents.list({ ...query, ...page }), COLUMNS);
+    });
+
+  withSettings(group.command("create <slug>"))
+    .description("Create an agent and its access token, shown once")
+    .action(async (slug: string, settings: Settings) => {
+      const created = await (await cli.client()).agents.create({ ...changeOf(settings), slug });
+      cli.output.record(created, { ...details(created), Token: created.credential.access_token });
+      cli.output.note("The token is shown only this once.");
+    });
+
+  group
+    .command("show <agent>")
+    .description("Show an agent, named by id or slug")
+    .action(async (reference: string) => {
+      const agent = await (await cli.client()).agents.get(reference);
+      cli.output.record(agent, details(agent));
+    });
+
+  withSettings(group.command("update <agent>"))
+    .description("Change an agent. Tags and scopes that are given replace the old ones")
+    .option("--slug <slug>", "a new slug")
+    .addOption(new Option("--clear-tags", "take it out of every group").conflicts("tag"))
+    .action(async (reference: string, settings: Settings) => {
+      if (Object.keys(settings).length === 0)
+        throw invalidInput("Nothing to change: see agents update --help");
+      const agent = await (await cli.client()).agents.update(reference, changeOf(settings));
+      cli.output.record(agent, details(agent));
+    });
+
+  group
+    .command("delete <agent>")
+    .description("Delete an agent")
+    .action(async (reference: string) => {
+      const { agents } = await cli.client();
+      const { id, slug } = await agents.get(reference);
+      await agents.delete(id);
+      cli.output.result({ id, deleted: true }, `Deleted ${slug}`);
+    });
+}
+
+function withSettings(command: Command): Command {
+  return command
+    .option("--name <name>", "a name for people")
+    .option("--kind <kind>", "service or robot")
+    .option("--tag <tag>", "a group that it is in (repeatable)", repeated)
+    .option("--scope <scope>", "a scope that it has (repeatable)", repeated)
+    .option("--max-in-flight <count>", "how many unfinished commands it may hold", wholeNumber);
+}
+
+function changeOf({ tag, clearTags, scope, maxInFlight, ...same }: Settings): AgentChange {
+  return { ...same, tags: clearTags ? [] : tag, scopes: scope, max_in_flight: maxInFlight };
+}
+
+function details(agent: Agent): Record<string, unknown> {
+  return {
+    Id: agent.id,
+    Slug: agent.slug,
+    Name: agent.name,
+    Kind: agent.kind,
+    Online: agent.online,
+    Tags: agent.tags,
+    Scopes: agent.scopes,
+    "Max in flight": agent.max_in_flight,
+    Capabilities: agent.capabilities,
+    Version: agent.version,
+    State: agent.state,
+    "Last seen": timeText(agent.last_seen_at),
+  };
+}

@@ -1,0 +1,59 @@
+import type { Command } from "commander";
+import type { CommandOutcome, CommandStatus, Command as Issued } from "../../sdk/index.ts";
+import type { Invocation } from "../invocation.ts";
+import { type Limited, limitOption, printList } from "../output/list.ts";
+import type { Columns } from "../output/table.ts";
+import { timeText } from "../output/text.ts";
+import { countsText, printWithParts, targetText } from "./command-view.ts";
+import { type WaitOptions, waitAndPrint, withWaitOptions } from "./wait.ts";
+
+const COLUMNS: Columns<Issued> = {
+  ID: ({ id }) => id,
+  ISSUED: ({ issued_at }) => timeText(issued_at),
+  TARGET: ({ target }) => targetText(target),
+  TYPE: ({ command_type }) => command_type,
+  STATUS: ({ status }) => status,
+  OUTCOME: ({ outcome }) => outcome,
+  AGENTS: countsText,
+  LABEL: ({ label }) => label,
+};
+
+interface Filters {
+  status?: CommandStatus;
+  outcome?: CommandOutcome;
+  type?: string;
+  correlationId?: string;
+}
+
+export function commandCommands(program: Command, cli: Invocation): void {
+  const group = program.command("commands").description("List, show and wait for issued commands");
+
+  group
+    .command("list", { isDefault: true })
+    .description("List commands, newest first")
+    .option("--status <status>", "pending, acked, failed or timeout")
+    .option("--outcome <outcome>", "succeeded, partial, cancelled or failed")
+    .option("--type <type>", "only this command type")
+    .option("--correlation-id <id>", "only those with this correlation id")
+    .addOption(limitOption(50))
+    .action(async ({ limit, status, outcome, type, correlationId }: Limited & Filters) => {
+      const { commands } = await cli.client();
+      const query = { status, outcome, command_type: type, correlation_id: correlationId };
+      await printList(cli, limit, (page) => commands.list({ ...query, ...page }), COLUMNS);
+    });
+
+  group
+    .command("show <id>")
+    .description("Show a command, and each agent's status and result")
+    .action(async (id: string) => {
+      const client = await cli.client();
+      await printWithParts(cli, client, await client.commands.get(id));
+    });
+
+  withWaitOptions(group.command("wait <id>"))
+    .description("Wait for a command as send --wait does")
+    .action(async (id: string, options: WaitOptions) => {
+      const client = await cli.client();
+      await waitAndPrint(cli, client, await client.commands.get(id), options);
+    });
+}

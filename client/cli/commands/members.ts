@@ -1,0 +1,97 @@
+import { randomBytes } from "node:crypto";
+import { type Command, Option } from "commander";
+import { ControlBusError } from "../../sdk/error.ts";
+import type { Client, Member, Role } from "../../sdk/index.ts";
+import { CliError, EXIT } from "../exit.ts";
+import { findByName } from "../input/find-by-name.ts";
+import { readText } from "../input/read-text.ts";
+import type { Invocation } from "../invocation.ts";
+import { type Limited, limitOption, printList } from "../output/list.ts";
+import type { Columns } from "../output/table.ts";
+
+const ROLES = "owner, admin, member or viewer";
+
+const COLUMNS: Columns<Member> = {
+  ID: ({ id }) => id,
+  EMAIL: ({ email }) => email,
+  ROLE: ({ role }) => role,
+};
+
+interface CreateOptions {
+  role: Role;
+  passwordStdin?: boolean;
+  existing?: boolean;
+}
+
+export function memberCommands(program: Command, cli: Invocation): void {
+  const group = program.command("members").description("List, add and remove operators");
+
+  group
+    .command("list", { isDefault: true })
+    .description("List the operators of the workspace")
+    .addOption(limitOption())
+    .action(async ({ limit }: Limited) => {
+      await printList(cli, limit, (await cli.client()).members.list, COLUMNS);
+    });
+
+  group
+    .command("create <email>")
+    .description("Add an operator. A new account gets a random password, shown once")
+    .requiredOption("--role <role>", ROLES)
+    .option("--password-stdin", "read the new account's password from standard input")
+    .addOption(
+      new Option("--existing", "add an account that exists, which keeps its password").conflicts(
+        "passwordStdin",
+      ),
+    )
+    .action(async (email: string, options: CreateOptions) => {
+      const password = await passwordFor(cli, options);
+      const { members } = await cli.client();
+      const added = await members.create({ email, role: options.role, password }).catch((error: unknown) => {
+        if (!(error instanceof ControlBusError && error.code === "account_exists")) throw error;
+        const detail = `${email} already has an account. If you know who holds it, add it with --existing`;
+        throw new CliError(EXIT.conflict, error.code, detail);
+      });
+      const shown = added.account_created && !options.passwordStdin ? password : undefined;
+      cli.output.record(
+        { ...added, password: shown },
+        { Id: added.id, Email: added.email, Role: added.role, Password: shown },
+      );
+      if (!added.account_created)
+        cli.output.note("This email already had an account, which keeps its password.");
+    });
+
+  group
+    .command("update <member>")
+    .description("Change the role of an operator, named by id or email")
+    .requiredOption("--role <role>", ROLES)
+    .action(async (reference: string, { role }: { role: Role }) => {
+      const client = await cli.client();
+      const member = await client.members.update((await find(client, reference)).id, { role });
+      cli.output.record(member, { Id: member.id, Email: member.email, Role: member.role });
+    });
+
+  group
+    .command("delete <member>")
+    .description("Remove an operator from the workspace")
+    .action(async (reference: string) => {
+      const client = await cli.client();
+      const { id, email } = await find(client, reference);
+      await client.members.delete(id);
+      cli.output.result({ id, deleted: true }, `Removed ${email}`);
+    });
+}
+
+function find(client: Client, reference: string): Promise<Member> {
+  return findByName(
+    client.members.list({ limit: 1000 }),
+    "member",
+    reference.toLowerCase(),
+    ({ email }) => email,
+  );
+}
+
+async function passwordFor(cli: Invocation, options: CreateOptions): Promise<string | undefined> {
+  if (options.passwordStdin) return (await readText("-", cli.terminal)).replace(/\r?\n$/, "");
+  return options.existing ? undefined : randomBytes(18).toString("base64url");
+}

@@ -1,0 +1,29 @@
+import { CliError, EXIT, invalidInput } from "../exit.ts";
+
+/** The one item with this id or name, or undefined. A name that several share is refused. */
+export async function lookUp<Item extends { id: string }>(
+  items: AsyncIterable<Item>,
+  kind: string,
+  reference: string,
+  nameOf: (item: Item) => string,
+): Promise<Item | undefined> {
+  const named: Item[] = [];
+  for await (const item of items) {
+    if (item.id === reference.toLowerCase()) return item;
+    if (nameOf(item) === reference) named.push(item);
+  }
+  if (named.length <= 1) return named[0];
+  const ids = named.map(({ id }) => id).join(", ");
+  throw invalidInput(`More than one ${kind} is named "${reference}". Use an id: ${ids}`);
+}
+
+export async function findByName<Item extends { id: string }>(
+  items: AsyncIterable<Item>,
+  kind: string,
+  reference: string,
+  nameOf: (item: Item) => string,
+): Promise<Item> {
+  const found = await lookUp(items, kind, reference, nameOf);
+  if (!found) throw new CliError(EXIT.notFound, "not_found", `There is no ${kind} "${reference}"`);
+  return found;
+}

@@ -1,0 +1,65 @@
+import type { Command } from "commander";
+import type { Client } from "../sdk/index.ts";
+import { CliError, EXIT, type ExitCode } from "./exit.ts";
+import { findByName } from "./input/find-by-name.ts";
+import { Output } from "./output/output.ts";
+import type { Terminal } from "./terminal.ts";
+
+export const DEFAULT_URL = "http://127.0.0.1:4000";
+// Not the contract's check, which would load zod for every command.
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+
+interface GlobalOptions {
+  url?: string;
+  token?: string;
+  workspace?: string;
+  json?: boolean;
+}
+
+/** One run of the program: what every command works with. */
+export class Invocation {
+  readonly terminal: Terminal;
+  readonly output: Output;
+  /** For a command that printed its result and still did not succeed. */
+  exitCode: ExitCode = EXIT.ok;
+  readonly #program: Command;
+
+  constructor(program: Command, terminal: Terminal) {
+    this.#program = program;
+    this.terminal = terminal;
+    this.output = new Output(terminal, () => program.opts<GlobalOptions>().json === true);
+  }
+
+  async client(): Promise<Client> {
+    const { env } = this.terminal;
+    const {
+      url = env.CONTROLBUS_URL || DEFAULT_URL,
+      token = env.CONTROLBUS_TOKEN,
+      workspace = env.CONTROLBUS_WORKSPACE || undefined,
+    } = this.#program.opts<GlobalOptions>();
+    if (!token) {
+      throw new CliError(EXIT.denied, "no_token", "No access token: set CONTROLBUS_TOKEN, or pass --token");
+    }
+    const { createClient } = await import("../sdk/client.ts");
+    if (workspace === undefined || UUID.test(workspace)) {
+      return createClient({ url, token, workspaceId: workspace });
+    }
+    const workspaces = createClient({ url, token }).workspaces.list({ limit: 1000 });
+    const { id } = await findByName(workspaces, "workspace", workspace, ({ name }) => name);
+    return createClient({ url, token, workspaceId: id });
+  }
+
+  /** Runs `task` with a signal that Ctrl-C and SIGTERM abort. At any other time they end the process. */
+  async interruptible<Result>(task: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+    const interruption = new AbortController();
+    const interrupt = (): void => interruption.abort();
+    this.terminal.on("SIGINT", interrupt);
+    this.terminal.on("SIGTERM", interrupt);
+    try {
+      return await task(interruption.signal);
+    } finally {
+      this.terminal.off("SIGINT", interrupt);
+      this.terminal.off("SIGTERM", interrupt);
+    }
+  }
+}
