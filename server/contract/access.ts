@@ -65,7 +65,7 @@ export type NewMember = z.input<typeof newMember>;
 export const addedMember = member.extend({
   account_created: z
     .boolean()
-    .describe("False if the email already had an account, which keeps its password"),
+    .describe("False if the email already had an account"),
 });
 export type AddedMember = z.infer<typeof addedMember>;
 export const memberChange = z.strictObject({ role });

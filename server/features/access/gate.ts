@@ -2,6 +2,7 @@ import type { Context } from "../../platform/context.ts";
 import { type AdminSecrets, createAdminOnce } from "./admin/create-admin.ts";
 import { type Admit, createAdmit } from "./callers/admit.ts";
 import { Callers } from "./callers/callers.ts";
+import { type CheckPassword, createCheckPassword } from "./sessions/check-password.ts";
 import { Passwords } from "./sessions/passwords.ts";
 import type { AccessSettings } from "./settings.ts";
 import { type Connect, createConnect } from "./sockets/connect.ts";
@@ -12,6 +13,7 @@ export interface Gate {
   readonly settings: AccessSettings;
   readonly callers: Callers;
   readonly passwords: Passwords;
+  readonly checkPassword: CheckPassword;
   readonly socketTokens: SocketTokens;
   readonly admit: Admit;
   readonly connect: Connect;
@@ -34,6 +36,7 @@ export function createGate(
     settings,
     callers,
     passwords,
+    checkPassword: createCheckPassword(context, passwords),
     socketTokens,
     admit: createAdmit(callers, settings, context.clock),
     connect: createConnect(callers, socketTokens),

@@ -4,11 +4,12 @@ import type { Page, pageQuery } from "../../../contract/primitives.ts";
 import { idCursor, toPage } from "../../../platform/http/page.ts";
 import { newId } from "../../../platform/ids.ts";
 import { actorOf } from "../../../platform/principal.ts";
-import { forbidden, invalid, notFound, ProblemError } from "../../../platform/problem.ts";
+import { forbidden, notFound, ProblemError } from "../../../platform/problem.ts";
 import type { Db, Transaction } from "../../../platform/store/types.ts";
 import type { Caller } from "../callers/caller.ts";
 import { revokeCredentials } from "../credentials/issue.ts";
 import { endSessions } from "../sessions/end-sessions.ts";
+import { findAccount, type OfferedPassword } from "./find-account.ts";
 import { type MemberRow, seatMember, toMember, WITH_EMAIL } from "./seat-member.ts";
 
 export async function listMembers(
@@ -28,38 +29,12 @@ export async function listMembers(
 export async function addMember(
   tx: Transaction,
   caller: Caller,
-  { email, role, passwordHash }: { email: string; role: Role; passwordHash: string | undefined },
+  { email, role, password }: { email: string; role: Role; password: OfferedPassword | undefined },
 ): Promise<AddedMember> {
   requireOwnerFor(role, caller);
-  const workspace_id = caller.workspaceId;
-  const account = await tx.db.user.findUnique({
-    where: { email },
-    include: { memberships: { where: { workspace_id } } },
-  });
-  if (account?.memberships.length)
-    throw new ProblemError(409, "already_member", "email: is already a member");
-  // Any admin can open an account in any name. Someone who means to open one must not be handed another's.
-  if (account && passwordHash && !caller.isInstanceAdmin) {
-    throw new ProblemError(
-      409,
-      "account_exists",
-      "email: already has an account with its own password. If you know who holds it, add it without a password",
-    );
-  }
-  if (!account && !passwordHash)
-    throw invalid("password: is required, because this email has no account yet");
-
-  const user =
-    account ??
-    (await tx.db.user.create({
-      data: { id: newId(), email, password_hash: passwordHash, created_at: tx.now },
-    }));
-  const member = await seatMember(
-    tx,
-    { workspace_id, user_id: user.id, role, revision: newId() },
-    actorOf(caller),
-  );
-  return { ...member, account_created: !account };
+  const account = await findAccount(tx, caller, email, password);
+  const seat = { workspace_id: caller.workspaceId, user_id: account.id, role, revision: newId() };
+  return { ...(await seatMember(tx, seat, actorOf(caller))), account_created: account.created };
 }
 
 export async function changeRole(

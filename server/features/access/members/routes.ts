@@ -4,12 +4,15 @@ import { idParams, pageOf, pageQuery } from "../../../contract/primitives.ts";
 import type { Context } from "../../../platform/context.ts";
 import { INSTANCE_LOCK } from "../../../platform/store/types.ts";
 import type { Gate } from "../gate.ts";
+import { examinePassword } from "./find-account.ts";
 import { addMember, changeRole, listMembers, removeMember } from "./members.ts";
 
 const tags = ["Members"];
 const forAdmins = { access: { role: "admin" } } as const;
 
-export function memberRoutes({ api, store }: Context, { callers, passwords }: Gate): void {
+export function memberRoutes({ api, store }: Context, gate: Gate): void {
+  const { callers } = gate;
+
   api.get(
     "/members",
     {
@@ -30,9 +33,11 @@ export function memberRoutes({ api, store }: Context, { callers, passwords }: Ga
       config: forAdmins,
       schema: { tags, summary: "Add an operator", body: newMember, response: { 201: addedMember } },
     },
-    async ({ principal, body: { email, password, role } }, reply) => {
-      const passwordHash = password === undefined ? undefined : await passwords.hash(password);
-      const wanted = { email, role, passwordHash };
+    async ({ principal, body: { email, password, role }, ip }, reply) => {
+      const offered = password
+        ? await examinePassword(store.db, gate, { email, password, address: ip })
+        : undefined;
+      const wanted = { email, role, password: offered };
       // Accounts belong to no workspace, so two workspaces could otherwise race to open the same one.
       const added = await callers.write(principal, (tx, caller) => addMember(tx, caller, wanted), [
         INSTANCE_LOCK,

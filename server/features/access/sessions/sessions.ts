@@ -3,7 +3,6 @@ import type { Context } from "../../../platform/context.ts";
 import { newId } from "../../../platform/ids.ts";
 import { actorOf, type Principal } from "../../../platform/principal.ts";
 import { forbidden, ProblemError } from "../../../platform/problem.ts";
-import type { User } from "../../../platform/store/models.ts";
 import { INSTANCE_LOCK, type Store } from "../../../platform/store/types.ts";
 import { callerOf, describeCaller } from "../callers/caller.ts";
 import { findSeat, resolveCaller } from "../callers/resolve.ts";
@@ -11,7 +10,6 @@ import type { Gate } from "../gate.ts";
 import { unauthorized } from "../problems.ts";
 import { hashToken, newToken } from "../tokens.ts";
 import { endSessions } from "./end-sessions.ts";
-import { SignInThrottle } from "./throttle.ts";
 
 export const SESSION_SECONDS = 7 * 24 * 60 * 60;
 
@@ -21,12 +19,10 @@ const WRONG_SIGN_IN = "The email or the password is wrong";
 export class Sessions {
   readonly #store: Store;
   readonly #gate: Gate;
-  readonly #throttle: SignInThrottle;
 
-  constructor({ store, clock }: Context, gate: Gate) {
+  constructor({ store }: Context, gate: Gate) {
     this.#store = store;
     this.#gate = gate;
-    this.#throttle = new SignInThrottle(clock);
   }
 
   async signIn(
@@ -34,7 +30,7 @@ export class Sessions {
     password: string,
     address: string,
   ): Promise<{ session: Session; token: string }> {
-    const user = await this.#verify(email, password, address);
+    const user = await this.#gate.checkPassword(email, password, address);
     if (!user) throw unauthorized(WRONG_SIGN_IN);
     const seat = await findSeat(this.#store.db, user);
     if (!seat) throw forbidden("This account is not a member of any workspace");
@@ -87,7 +83,7 @@ export class Sessions {
     address: string,
   ): Promise<void> {
     const wrong = forbidden("current_password: is wrong");
-    const user = await this.#verify(principal.name, current, address);
+    const user = await this.#gate.checkPassword(principal.name, current, address);
     if (!user) throw wrong;
     const password_hash = await this.#gate.passwords.hash(password);
 
@@ -108,12 +104,5 @@ export class Sessions {
       },
       [INSTANCE_LOCK],
     );
-  }
-
-  #verify(email: string, password: string, address: string): Promise<User | null> {
-    return this.#throttle.attempt(email, address, async () => {
-      const user = await this.#store.db.user.findUnique({ where: { email } });
-      return (await this.#gate.passwords.matches(password, user?.password_hash)) ? user : null;
-    });
   }
 }
