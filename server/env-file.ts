@@ -1,10 +1,16 @@
 import { readFileSync } from "node:fs";
-import { parseEnv } from "node:util";
-import type { Environment } from "./config.ts";
+import { type Environment, SETTING_NAMES } from "./config.ts";
 import { decodeText } from "./contract/decode-text.ts";
 import { StartError } from "./platform/start-error.ts";
 
-const ASSIGNMENT = /^\s*(?:export\s+)?(\w+)\s*=\s*(.*)$/;
+const ASSIGNMENT = /^(?:export\s+)?(\w+)\s*=(.*)$/s;
+const QUOTED = /^\s*(["'`])(.*?)\1\s*(?:#.*)?$/s;
+const OPENING_QUOTE = /^\s*["'`‘’“”„]/;
+/** A line that starts with one of our names, in any case or any shell's syntax. */
+const MEANT_AS_SETTING = new RegExp(
+  `^(?:export\\s+|set\\s+|\\$env:|["'])?(CONTROLBUS_\\w+|${SETTING_NAMES.join("|")})\\b`,
+  "i",
+);
 
 /** The environment, with what it leaves unset or empty taken from the file, if there is one. */
 export function withEnvFile(env: Environment, path = ".env"): Environment {
@@ -23,13 +29,24 @@ function readText(path: string): string {
   }
 }
 
-/** One line at a time: given a whole file, Node 20 lets an odd line swallow the setting after it. */
+/**
+ * Reads our settings, and skips the lines of other programs that share the file. Not Node's `parseEnv`: that cuts
+ * a secret short at its first `#`, and lets an odd line swallow the setting after it.
+ */
 function parseLines(text: string, path: string): Environment {
-  const entries = text.split(/\r\n?|\n/).flatMap((line, index) => {
-    const [, name, value] = ASSIGNMENT.exec(line) ?? [];
-    if (name) return Object.entries(parseEnv(`${name}=${value}\n`));
-    if (!/^\s*(export\s+)?(CONTROLBUS_|(HOST|PORT|DATABASE_URL|REDIS_URL)\b)/.test(line)) return [];
-    throw new StartError(`${path}: line ${index + 1} must look like NAME=value`);
-  });
-  return Object.fromEntries(entries);
+  const settings: Environment = {};
+  for (const [index, untrimmed] of text.split(/\r\n?|\n/).entries()) {
+    const line = untrimmed.trim();
+    const name = MEANT_AS_SETTING.exec(line)?.[1]?.toUpperCase();
+    if (!name) continue;
+    const where = `${path}: line ${index + 1}`;
+    const [, written, value = ""] = ASSIGNMENT.exec(line) ?? [];
+    if (written !== name) throw new StartError(`${where} must look like ${name}=value`);
+    const quoted = QUOTED.exec(value)?.[2];
+    if (quoted === undefined && OPENING_QUOTE.test(value)) {
+      throw new StartError(`${where}: ${name} must have a pair of straight quotes, or none`);
+    }
+    settings[name] = quoted ?? value.replace(/\s#.*$/s, "").trim();
+  }
+  return settings;
 }
