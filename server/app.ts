@@ -75,6 +75,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const server = createHttpServer({
     log,
     trustedProxies,
+    allowedOrigins,
     admit: gate.admit,
     intercept: channels.handleRequest,
   });

@@ -1,19 +1,45 @@
-import { STATUS_CODES } from "node:http";
+import { maxHeaderSize, STATUS_CODES } from "node:http";
+import type { Socket } from "node:net";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { stringifyJson } from "../../contract/json.ts";
 import { ProblemError } from "../problem.ts";
 
 export const MAX_BODY_BYTES = 1024 * 1024;
 
+const PROBLEM_TYPE = "application/problem+json";
+
 export function replyWithProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
-  const { statusCode: status, code, message: detail, extensions } = toProblem(error, request);
-  if (extensions.retry_after) reply.header("retry-after", extensions.retry_after);
-  if (status === 401) reply.header("www-authenticate", "Bearer");
-  const body = { type: "about:blank", title: STATUS_CODES[status], status, code, detail, ...extensions };
-  reply
-    .code(status)
-    .type("application/problem+json")
-    .send(Buffer.from(stringifyJson(body)));
+  const problem = toProblem(error, request);
+  if (problem.extensions.retry_after) reply.header("retry-after", problem.extensions.retry_after);
+  if (problem.statusCode === 401) reply.header("www-authenticate", "Bearer");
+  reply.code(problem.statusCode).type(PROBLEM_TYPE).send(encode(problem));
+}
+
+/** Answers what Node could not read as a request, and closes the connection. */
+export function refuseUnparsed({ code }: { code: string }, socket: Socket): void {
+  if (socket.writable) {
+    const problem = explainUnparsed(code);
+    const body = encode(problem);
+    const status = `HTTP/1.1 ${problem.statusCode} ${STATUS_CODES[problem.statusCode]}`;
+    const headers = `content-type: ${PROBLEM_TYPE}\r\ncontent-length: ${body.length}\r\nconnection: close`;
+    socket.write(`${status}\r\n${headers}\r\n\r\n${body}`);
+  }
+  socket.destroy();
+}
+
+function explainUnparsed(code: string): ProblemError {
+  if (code === "HPE_HEADER_OVERFLOW") {
+    return new ProblemError(431, "headers_too_large", `The path and headers are over ${maxHeaderSize} bytes`);
+  }
+  if (code === "ERR_HTTP_REQUEST_TIMEOUT") {
+    return new ProblemError(408, "request_timeout", "The request did not arrive in time");
+  }
+  return new ProblemError(400, "unreadable", "The request is not valid HTTP/1.1");
+}
+
+function encode({ statusCode: status, code, message: detail, extensions }: ProblemError): Buffer {
+  const title = STATUS_CODES[status];
+  return Buffer.from(stringifyJson({ type: "about:blank", title, status, code, detail, ...extensions }));
 }
 
 function toProblem(error: unknown, request: FastifyRequest): ProblemError {

@@ -13,20 +13,29 @@ import { newId } from "../ids.ts";
 import type { Principal } from "../principal.ts";
 import { invalid, ProblemError } from "../problem.ts";
 import type { Api, Grant } from "./api.ts";
+import { allowOrigins } from "./cross-origin.ts";
 import { readBodiesAsJson } from "./json-body.ts";
-import { MAX_BODY_BYTES, replyWithProblem } from "./problem-reply.ts";
+import { MAX_BODY_BYTES, refuseUnparsed, replyWithProblem } from "./problem-reply.ts";
 
 interface HttpOptions {
   log: FastifyBaseLogger;
   /** The proxies whose `X-Forwarded-*` headers are believed. */
   trustedProxies: string[];
+  /** The origins whose pages may call the API. */
+  allowedOrigins: string[];
   /** Returns the caller if the grant covers them, and throws a `ProblemError` if not. */
   admit(request: FastifyRequest, grant: Grant): Principal | Promise<Principal>;
   /** Sees each request first, and returns true if it has answered. */
   intercept(request: IncomingMessage, response: ServerResponse): boolean;
 }
 
-export function createHttpServer({ log, trustedProxies, admit, intercept }: HttpOptions): Api {
+export function createHttpServer({
+  log,
+  trustedProxies,
+  allowedOrigins,
+  admit,
+  intercept,
+}: HttpOptions): Api {
   const server = Fastify({
     loggerInstance: log,
     logController: new LogController({ disableRequestLogging: true }),
@@ -37,6 +46,7 @@ export function createHttpServer({ log, trustedProxies, admit, intercept }: Http
     forceCloseConnections: true,
     return503OnClosing: false,
     frameworkErrors: replyWithProblem,
+    clientErrorHandler: refuseUnparsed,
     serverFactory: (handle) =>
       // Longer than the idle limit of common proxies, so that they close first.
       createServer({ keepAliveTimeout: 72_000 }, (request, response) => {
@@ -52,6 +62,7 @@ export function createHttpServer({ log, trustedProxies, admit, intercept }: Http
     throw new ProblemError(404, "not_found", `No route answers ${request.method} on this path`);
   });
 
+  allowOrigins(server, allowedOrigins);
   server.decorateRequest("principal");
   server.addHook("onRoute", ({ method, url, config }) => {
     if (!config?.access) throw new Error(`${method} ${url} does not say who may call it`);
