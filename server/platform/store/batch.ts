@@ -7,6 +7,7 @@ import { newId } from "../ids.ts";
 import { isoTime } from "../iso-time.ts";
 import type { Engine } from "./engine.ts";
 import type { Event, LogHead } from "./generated/sqlite/client.ts";
+import { lend } from "./lend.ts";
 import type { Sql } from "./sql.ts";
 import type { Db, Transaction } from "./types.ts";
 
@@ -67,13 +68,13 @@ export class Batch implements Transaction {
   }
 
   /** Runs `work`, and undoes all of it if it throws. Rejects only if the transaction itself is lost. */
-  async attempt<Result>(work: () => Promise<Result>): Promise<Attempt<Result>> {
+  async attempt<Result>(work: (tx: Transaction) => Promise<Result>): Promise<Attempt<Result>> {
     const heads = new Map(this.#heads);
     const eventCount = this.#events.length;
     const effectCount = this.effects.length;
     await this.#engine.execute("SAVEPOINT attempt");
     try {
-      const value = await work();
+      const value = await lend(this, work);
       await this.#engine.execute("RELEASE attempt");
       return { ok: true, value };
     } catch (error) {

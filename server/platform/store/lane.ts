@@ -137,9 +137,9 @@ function neighbours(writes: Write[]): Write[][] {
 async function runGroup(batch: Batch, group: Write[]): Promise<void> {
   const work = group[0]?.work;
   if (!work) return;
-  const attempt = await batch.attempt(() =>
+  const attempt = await batch.attempt((tx) =>
     work(
-      batch,
+      tx,
       group.map((write) => write.input),
     ),
   );

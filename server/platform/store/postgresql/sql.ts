@@ -79,9 +79,15 @@ export function postgresqlSql(send: (config: QueryArrayConfig) => Promise<QueryA
     select: <Row>(query: Query<Row>, ...values: SqlValue[]) =>
       selecting(query as Query<AnyRow>)(values) as Promise<Row[]>,
     insert: (table, rows) => inserting(table as Table<AnyRow>)(rows),
-    update: (table, rows) => updating(table as Table<AnyRow>)(rows),
+    update: (table, rows) => updating(table as Table<AnyRow>)(lastOfEachKey(table, rows)),
     async delete(table, keys) {
       if (keys.length > 0) await deleting(table as Table<AnyRow>)([keys]);
     },
   };
+}
+
+/** Given two new values for one row, `UPDATE ... FROM` takes either. SQLite ends with the last. */
+function lastOfEachKey<Row>(table: Table<Row>, rows: readonly Row[]): readonly Row[] {
+  const [key] = columnNames(table.columns);
+  return key && rows.length > 1 ? [...new Map(rows.map((row) => [row[key], row])).values()] : rows;
 }
