@@ -19,7 +19,7 @@ describe("a condition", () => {
     "P.half > 2 && P.n < 2.5 && P.n >= 2 && 3 > P.n",
     "P.n + 1 == 3 && 1 + P.half == 3.5 && (P.half + 1) * 2 == 7.0 && -P.n == -2",
     "P.half * 2 == 5 && P.half / 2 == 1.25 && P.n % 2 == 0 && P.n - 1 > 0.5",
-    "size(P.ints) == P.n",
+    "P.half * 2.0 == 5 && size(P.ints) == 2.0 && size(P.ints) != 2.5 && size(P.ints) == P.n",
     "command.target_count == 1 && command.target_count == 1.0 && command.target_count * 0.5 < 1",
     "P.ns == 1700000000123456789 && P.ns != 1700000000123456788 && P.ns > 1.5 && P.ns - 1 < P.ns",
     "P.n in [1, 2] && P.n in [1.5, 2] && 1 in P.list && 'a' in P.list && !(3 in P.list)",
@@ -82,7 +82,7 @@ describe("the bound on steps", () => {
     "duration(P.digits) > duration('1s')",
     `${"cel.bind(s, P.text, ".concat("cel.bind(s, s + s, ".repeat(30))}s == ''${")".repeat(31)}`,
     `${"cel.bind(s, dyn([1]), ".concat("cel.bind(s, dyn([s, s]), ".repeat(40))}s == s${")".repeat(41)}`,
-  ])("vetoes %s", (when) => {
+  ])("vetoes costly rule %#", (when) => {
     expect(judge([vetoWhen(spelled(when))], { payload: big }).reason).toMatch(/^Rule 1 .* more steps/);
   });
 

@@ -18,6 +18,7 @@ const ARITHMETIC: Record<string, (left: number, right: number) => number> = {
 
 export const environment = new Environment({ homogeneousAggregateLiterals: false, enableOptionalTypes: true })
   .registerVariable("now", "google.protobuf.Timestamp")
+  .registerOperator("int == double", (left: bigint, right: number) => left <= right && left >= right)
   .registerOperator("double % double: double", (left: number, right: number) => left % right);
 
 for (const name of MEMBERS.keys()) environment.registerVariable(name, "dyn");
