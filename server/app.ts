@@ -2,9 +2,13 @@ import type { Logger } from "pino";
 import type { Config } from "./config.ts";
 import { SOCKET_PATH } from "./contract/access.ts";
 import { type AdminSecrets, createGate, mountAccess, type PasswordCost } from "./features/access/index.ts";
+import { mountAgents } from "./features/agents/index.ts";
+import { mountAudit } from "./features/audit/index.ts";
+import { mountCommands } from "./features/commands/index.ts";
 import { mountLog } from "./features/log/index.ts";
 import { mountOpenApi } from "./features/openapi/index.ts";
 import { mountPolicies } from "./features/policies/index.ts";
+import { mountTopics } from "./features/topics/index.ts";
 import { type Clock, repeat, systemClock } from "./platform/clock.ts";
 import type { Context } from "./platform/context.ts";
 import { type Bus, createBus } from "./platform/events/bus.ts";
@@ -91,12 +95,30 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
     },
     { prefix: API_PREFIX },
   );
-  const context: Context = { store, bus, clock, log, channels, api, nodeId: newId(), onStop, onDrain };
+  const startTasks: (() => unknown)[] = [];
+  const onStart = (task: () => unknown): void => void startTasks.push(task);
+  const context: Context = {
+    store,
+    bus,
+    clock,
+    log,
+    channels,
+    api,
+    nodeId: newId(),
+    onStart,
+    onStop,
+    onDrain,
+  };
 
-  mountAccess(context, gate);
+  const access = mountAccess(context, gate);
+  const topics = mountTopics(context);
+  const policies = mountPolicies(context);
+  const agents = mountAgents(context, access);
+  const commands = mountCommands(context, { agents, policies, topics });
+  mountAudit(context, commands);
   mountLog(context);
-  mountPolicies(context);
 
+  for (const task of startTasks) await task();
   const listener = await listen(server, config.host, config.port);
   channels.attach(server.server);
   onStop(() => Promise.all([channels.stop(), listener.close()]));

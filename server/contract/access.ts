@@ -63,9 +63,7 @@ export const newMember = z.strictObject({
 });
 export type NewMember = z.input<typeof newMember>;
 export const addedMember = member.extend({
-  account_created: z
-    .boolean()
-    .describe("False if the email already had an account"),
+  account_created: z.boolean().describe("False if the email already had an account"),
 });
 export type AddedMember = z.infer<typeof addedMember>;
 export const memberChange = z.strictObject({ role });

@@ -59,6 +59,8 @@ export const eventQuery = pageQuery.extend({
 export const subscription = z.looseObject({
   types: z.array(typePattern).max(100).nullish(),
   after: z.int().min(0).nullish(),
+  /** False leaves out the workspace topic's Presence. */
+  presence: z.boolean().nullish(),
 });
 
 export interface SubscriptionReply {

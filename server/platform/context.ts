@@ -17,6 +17,8 @@ export interface Context {
   readonly api: Api;
   /** New for each start. */
   readonly nodeId: string;
+  /** Runs `task` once every feature is mounted, before the server listens. */
+  onStart(task: () => unknown): void;
   /** Runs `task` at shutdown, last added first, after the sockets have closed and before the store closes. */
   onStop(task: () => unknown): void;
   /** Runs `task` first thing at shutdown, for instance to answer held requests. */

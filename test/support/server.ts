@@ -26,6 +26,7 @@ export async function startTestServer(engine, { env = {}, database: given = unde
   const logs = [];
   const log = pino({ level: "debug" }, { write: (line) => logs.push(line) });
   let operators = 0;
+  let agents = 0;
 
   function start(port) {
     const config = loadConfig({
@@ -86,6 +87,19 @@ export async function startTestServer(engine, { env = {}, database: given = unde
         email,
         credentialId: credential.id,
         session,
+      };
+    },
+
+    /** A new agent's client, with `id`, `slug` and `credentialId`. `owner` is the client that creates it. */
+    async agent(fields = {}, owner = admin) {
+      const created = await bodyOf(owner.post("/agents", { slug: `agent-${++agents}`, ...fields }));
+      const { id, slug, workspace_id, credential } = created;
+      return {
+        ...rest(credential.access_token),
+        workspaceId: workspace_id,
+        id,
+        slug,
+        credentialId: credential.id,
       };
     },
 

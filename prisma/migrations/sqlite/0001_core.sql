@@ -157,6 +157,7 @@ CREATE TABLE "commands" (
     "policy_revision" TEXT NOT NULL,
     "approval_request_id" TEXT,
     "approval" TEXT,
+    "vetoed_at_issue" BOOLEAN NOT NULL,
     "target_count" INTEGER NOT NULL,
     "status" TEXT NOT NULL,
     "outcome" TEXT,
@@ -251,7 +252,7 @@ CREATE INDEX "agent_commands_command_id_id_idx" ON "agent_commands"("command_id"
 CREATE INDEX "agent_commands_agent_id_command_seq_idx" ON "agent_commands"("agent_id", "command_seq");
 
 -- CreateIndex
-CREATE INDEX "agent_commands_unfinished" ON "agent_commands"("agent_id", "status", "held", "urgent", "command_seq") WHERE completed_at IS NULL;
+CREATE INDEX "agent_commands_unfinished" ON "agent_commands"("agent_id", "status", "held", "urgent" DESC, "command_seq") WHERE completed_at IS NULL;
 
 -- CreateIndex
 CREATE INDEX "agent_commands_deadline" ON "agent_commands"("deadline_at") WHERE deadline_at IS NOT NULL;

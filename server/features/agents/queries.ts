@@ -1,0 +1,67 @@
+import type { z } from "zod";
+import type { Agent, agentQuery } from "../../contract/agents.ts";
+import { parseJsonObject } from "../../contract/json.ts";
+import { isUuid, type Page } from "../../contract/primitives.ts";
+import { toPage } from "../../platform/http/page.ts";
+import { isoTime } from "../../platform/iso-time.ts";
+import { notFound } from "../../platform/problem.ts";
+import type { Agent as AgentRow } from "../../platform/store/models.ts";
+import type { Db, Prisma } from "../../platform/store/types.ts";
+
+export function toAgent(row: AgentRow, online: boolean): Agent {
+  return {
+    id: row.id,
+    workspace_id: row.workspace_id,
+    slug: row.slug,
+    name: row.name,
+    kind: row.kind as Agent["kind"],
+    tags: JSON.parse(row.tags),
+    scopes: JSON.parse(row.scopes),
+    max_in_flight: row.max_in_flight,
+    online,
+    state: parseJsonObject(row.state),
+    capabilities: JSON.parse(row.capabilities),
+    version: row.version,
+    last_seen_at: isoTime(row.last_seen_at),
+    created_at: isoTime(row.created_at),
+  };
+}
+
+export async function findAgent(db: Db, workspace_id: string, reference: string): Promise<AgentRow> {
+  const key = isUuid(reference) ? { id: reference.toLowerCase() } : { slug: reference };
+  const row = await db.agent.findFirst({ where: { workspace_id, ...key } });
+  if (!row) throw notFound("agent");
+  return row;
+}
+
+export async function describeAgent(db: Db, row: AgentRow): Promise<Agent> {
+  return toAgent(row, (await db.agentConnection.count({ where: { agent_id: row.id } })) > 0);
+}
+
+/** In the order of their slugs. */
+export async function listAgents(
+  db: Db,
+  workspace_id: string,
+  { limit, cursor, tag, capability, online, kind }: z.output<typeof agentQuery>,
+): Promise<Page<Agent>> {
+  const filters: Prisma.AgentWhereInput[] = [];
+  if (tag !== undefined) filters.push({ labels: { some: { kind: "tag", value: tag } } });
+  if (capability !== undefined) filters.push({ labels: { some: { kind: "capability", value: capability } } });
+  if (online !== undefined) filters.push({ connections: online ? { some: {} } : { none: {} } });
+  const rows = await db.agent.findMany({
+    where: { workspace_id, kind, slug: { gt: cursor }, AND: filters },
+    orderBy: { slug: "asc" },
+    take: limit + 1,
+  });
+  const connections = await db.agentConnection.findMany({
+    where: { agent_id: { in: rows.map(({ id }) => id) } },
+    select: { agent_id: true },
+  });
+  const connected = new Set(connections.map(({ agent_id }) => agent_id));
+  return toPage(
+    rows,
+    limit,
+    (row) => toAgent(row, connected.has(row.id)),
+    (row) => row.slug,
+  );
+}

@@ -1,0 +1,90 @@
+import { z } from "zod";
+import {
+  agent,
+  agentChange,
+  agentParams,
+  agentQuery,
+  createdAgent,
+  newAgent,
+} from "../../contract/agents.ts";
+import { pageOf } from "../../contract/primitives.ts";
+import type { Context } from "../../platform/context.ts";
+import { actorOf } from "../../platform/principal.ts";
+import type { AccessPort } from "../access/port.ts";
+import { changeAgent, createAgent, deleteAgent } from "./changes.ts";
+import type { DeletionTask } from "./port.ts";
+import { describeAgent, findAgent, listAgents, toAgent } from "./queries.ts";
+
+const tags = ["Agents"];
+const reads = { access: { role: "viewer" } } as const;
+const manages = { access: { role: "admin" } } as const;
+const one = { tags, params: agentParams, response: { 200: agent } };
+
+export function agentRoutes({ api, store }: Context, access: AccessPort, onDeleted: DeletionTask[]): void {
+  const { db, lane } = store;
+
+  api.get(
+    "/agents",
+    {
+      config: reads,
+      schema: { tags, summary: "List agents", querystring: agentQuery, response: { 200: pageOf(agent) } },
+    },
+    ({ principal, query }) => listAgents(db, principal.workspaceId, query),
+  );
+
+  api.post(
+    "/agents",
+    {
+      config: manages,
+      schema: {
+        tags,
+        summary: "Create an agent and its credential",
+        body: newAgent,
+        response: { 201: createdAgent },
+      },
+    },
+    async ({ principal, body }, reply) => {
+      const actor = actorOf(principal);
+      const created = await lane.write(principal.workspaceId, async (tx) => {
+        const row = await createAgent(tx, principal.workspaceId, body, actor);
+        return { ...toAgent(row, false), credential: await access.createAgentCredential(tx, row, actor) };
+      });
+      return reply.code(201).send(created);
+    },
+  );
+
+  api.get(
+    "/agents/:id",
+    { config: reads, schema: { ...one, summary: "Get an agent" } },
+    async ({ principal, params }) => describeAgent(db, await findAgent(db, principal.workspaceId, params.id)),
+  );
+
+  api.patch(
+    "/agents/:id",
+    { config: manages, schema: { ...one, summary: "Change an agent", body: agentChange } },
+    ({ principal, params, body }) =>
+      lane.write(principal.workspaceId, async (tx) => {
+        const before = await findAgent(tx.db, principal.workspaceId, params.id);
+        return describeAgent(tx.db, await changeAgent(tx, before, body, actorOf(principal)));
+      }),
+  );
+
+  api.delete(
+    "/agents/:id",
+    {
+      config: manages,
+      schema: {
+        ...one,
+        summary: "Delete an agent and cancel its commands",
+        response: { 204: z.undefined() },
+      },
+    },
+    async ({ principal, params }, reply) => {
+      await lane.write(principal.workspaceId, async (tx) => {
+        const row = await findAgent(tx.db, principal.workspaceId, params.id);
+        await deleteAgent(tx, row, onDeleted, actorOf(principal));
+      });
+      return reply.code(204).send();
+    },
+  );
+}

@@ -1,0 +1,84 @@
+import type { JsonObject } from "../../../contract/json.ts";
+import type { Context } from "../../../platform/context.ts";
+import type { Channel, ChannelEnd, JoinResult } from "../../../platform/phoenix/types.ts";
+import type { Principal } from "../../../platform/principal.ts";
+import { ProblemError } from "../../../platform/problem.ts";
+import type { TopicsPort } from "../../topics/port.ts";
+import type { AgentEventHandler } from "../port.ts";
+import { joinStep, leaveStep, readyStep } from "../steps/connections.ts";
+import type { Steps } from "../steps/run-steps.ts";
+import type { Step } from "../steps/step.ts";
+import { AgentSession, type SessionServices } from "./agent-session.ts";
+import { Link, type Links } from "./links.ts";
+import { findPayloadFault, readDeclaration } from "./read-messages.ts";
+
+const UNAUTHORIZED: JoinResult = { refused: { reason: "unauthorized" } };
+
+interface RouteServices {
+  steps: Steps;
+  links: Links;
+  topics: TopicsPort;
+  extensions: ReadonlyMap<string, AgentEventHandler>;
+}
+
+/** Serves `agent:{id}`. Returns a function that retries what the database could not take. */
+export function routeAgentChannel(context: Context, route: RouteServices): () => Promise<void> {
+  const { steps, links } = route;
+  const owed = new Map<string, () => Promise<void>>();
+
+  /** Nobody waits for these steps, so nobody else would try them again. */
+  function runUntilStored(key: string, stepIfStillDue: () => Step<void> | null): Promise<void> {
+    const step = stepIfStillDue();
+    owed.delete(key);
+    if (!step) return Promise.resolve();
+    return steps.run(step).catch((err) => {
+      context.log.debug({ err }, "a connection's change was not stored");
+      owed.set(key, () => runUntilStored(key, stepIfStillDue));
+    });
+  }
+
+  function wake(link: Link): Promise<void> {
+    return runUntilStored(`wake ${link.id}`, () =>
+      links.of(link.agentId).includes(link) ? readyStep(link) : null,
+    );
+  }
+
+  function leave(link: Link, reason: ChannelEnd): void {
+    links.remove(link);
+    // The next start releases it, so that the grace runs while agents can come back.
+    if (reason === "shutdown") return;
+    const connection = { id: link.id, workspace_id: link.workspaceId, agent_id: link.agentId };
+    const release = (): Promise<void> =>
+      runUntilStored(`leave ${link.id}`, () => (links.hasSocketOf(link) ? null : leaveStep(connection, 0)));
+    // The join that replaces it keeps the connection, unless that join is refused.
+    if (reason === "replaced") setImmediate(release);
+    else void release();
+  }
+
+  const services: SessionServices = { ...route, bus: context.bus, clock: context.clock, wake, leave };
+
+  async function join(channel: Channel<Principal>, payload: unknown): Promise<JoinResult> {
+    const principal = channel.socket.identity;
+    const isOwn = principal.kind === "agent" && channel.topic === `agent:${principal.id}`;
+    if (!isOwn || !principal.scopes.includes("agent_commands:read")) return UNAUTHORIZED;
+    const fault = findPayloadFault(payload ?? {});
+    const read = fault ? null : readDeclaration((payload ?? {}) as JsonObject);
+    if (!read) return { refused: fault ?? { reason: "invalid_payload" } };
+
+    const link = new Link(channel, wake);
+    links.add(link);
+    try {
+      const agent = await steps.run(joinStep(link, read.declaration));
+      if (agent) return { handler: new AgentSession(services, link, principal, read.metadata) };
+      links.remove(link);
+      return UNAUTHORIZED;
+    } catch (error) {
+      leave(link, "crashed");
+      if (error instanceof ProblemError) return { refused: { reason: "unavailable" } };
+      throw error;
+    }
+  }
+
+  context.channels.route({ pattern: "agent:*", join });
+  return async () => void (await Promise.all([...owed.values()].map((retry) => retry())));
+}

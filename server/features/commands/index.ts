@@ -1,0 +1,79 @@
+import { repeat } from "../../platform/clock.ts";
+import type { Context } from "../../platform/context.ts";
+import type { AgentsPort } from "../agents/port.ts";
+import type { PolicyPort } from "../policies/port.ts";
+import type { TopicsPort } from "../topics/port.ts";
+import { routeAgentChannel } from "./channel/agent-route.ts";
+import { Links } from "./channel/links.ts";
+import type { Surroundings } from "./ledger/ledger.ts";
+import type { AgentEventHandler, CommandsPort } from "./port.ts";
+import { agentCommandRoutes } from "./rest/agent-command-routes.ts";
+import { commandRoutes } from "./rest/command-routes.ts";
+import { describeChanges } from "./rules/fields.ts";
+import { cancelAllOfAgentStep, cancelCommandStep } from "./steps/cancel.ts";
+import { issueStep, toIssued } from "./steps/issue.ts";
+import { createSteps } from "./steps/run-steps.ts";
+import { decideStep } from "./steps/verdicts.ts";
+import { releaseOldConnections, sweepDeadlines } from "./sweep.ts";
+
+const SWEEP_MS = 250;
+const RELAYED = ["command.cancel", "command.timed_out", "agent.ready", "agent.heartbeat"];
+
+interface Ports {
+  agents: AgentsPort;
+  policies: PolicyPort;
+  topics: TopicsPort;
+}
+
+export function mountCommands(context: Context, { agents, policies, topics }: Ports): CommandsPort {
+  const { store, bus, clock, log, nodeId, onStart, onStop } = context;
+  const links = new Links();
+  const extensions = new Map<string, AgentEventHandler>();
+  const surroundings: Surroundings = {
+    nodeId,
+    clock,
+    agents,
+    policies,
+    links,
+    followers: new Map(),
+    approvals: null,
+  };
+  const steps = createSteps(store.lane, surroundings);
+
+  commandRoutes(context, steps);
+  agentCommandRoutes(context, steps, agents);
+  const retryOwed = routeAgentChannel(context, { steps, links, topics, extensions });
+  agents.onDeleted((tx, agent, actor) =>
+    steps.runIn(tx, cancelAllOfAgentStep(agent.workspace_id, agent.id, actor)),
+  );
+
+  async function sweep(): Promise<void> {
+    await retryOwed();
+    await sweepDeadlines(store.db, steps, new Date(clock.now()));
+  }
+  onStart(async () => {
+    await releaseOldConnections(store.db, steps);
+    await sweep();
+    onStop(repeat(clock, SWEEP_MS, sweep, (err) => log.debug({ err }, "no sweep of deadlines")).stop);
+  });
+
+  const relay: CommandsPort["relay"] = (type, agentOf) => {
+    bus.subscribe(type, (event) => {
+      for (const link of links.of(String(agentOf(event)))) link.push(event.type, event.json);
+    });
+  };
+  for (const type of RELAYED) relay(type, ({ data }) => data.service_agent_id);
+
+  return {
+    issue: async (tx, order) => toIssued(await steps.runIn(tx, issueStep(order))),
+    cancel: async (tx, ...terms) => void (await steps.runIn(tx, cancelCommandStep(...terms))),
+    decide: (tx, ...terms) => steps.runIn(tx, decideStep(...terms)),
+    follow: (originType, follower) => void surroundings.followers.set(originType, follower),
+    useApprovals(desk) {
+      surroundings.approvals = desk;
+    },
+    onAgentEvent: (event, handler) => void extensions.set(event, handler),
+    relay,
+    describeChanges,
+  };
+}

@@ -1,0 +1,172 @@
+import type { AgentCommand, Command } from "../../../platform/store/models.ts";
+import { type Query, type Sql, type SqlValue, selectFrom } from "../../../platform/store/sql.ts";
+import type { Tally } from "../rules/roll-up.ts";
+import { firstSeen } from "./once.ts";
+import { AGENT_COMMAND_UPDATES, AGENT_COMMANDS, COMMAND_UPDATES, COMMANDS } from "./tables.ts";
+
+const agentCommands = (condition: string): Query<AgentCommand> =>
+  selectFrom(AGENT_COMMANDS, `agent_commands WHERE ${condition}`);
+
+const QUEUED = "completed_at IS NULL AND status = 'queued' AND held = false";
+const BY_ID = agentCommands("id IN (?...)");
+const IN_FLIGHT = agentCommands(
+  "agent_id IN (?...) AND completed_at IS NULL AND status IN ('dispatched', 'accepted', 'running')",
+);
+const NOTICE_DUE = agentCommands("agent_id IN (?...) AND notice_due");
+const UNFINISHED_OF_AGENT = agentCommands("agent_id = ? AND completed_at IS NULL");
+const UNFINISHED_OF_COMMAND = agentCommands("command_id = ? AND completed_at IS NULL");
+const WHOLE_QUEUES = agentCommands(`agent_id IN (?...) AND ${QUEUED}`);
+const HEAD_OF_QUEUE = agentCommands(`agent_id = ? AND ${QUEUED} ORDER BY urgent DESC, command_seq LIMIT ?`);
+const COMMANDS_BY_ID = selectFrom(COMMANDS, "commands WHERE id IN (?...)");
+const COMMANDS_BY_KEY = selectFrom(
+  COMMANDS,
+  "commands WHERE workspace_id = ? AND idempotency_key IN (?...) AND idempotency_key IS NOT NULL",
+);
+
+type Write = "none" | "insert" | "update";
+
+export interface CommandEntry {
+  readonly row: Command;
+  tally: Tally;
+  readonly parts: Part[];
+  write: Write;
+}
+
+/** An agent command, as it stands in this group of steps. */
+export interface Part {
+  row: AgentCommand;
+  readonly command: CommandEntry;
+  write: Write;
+}
+
+/** The commands of one workspace that a group of steps has read or made. Each row is held once. */
+export class Books {
+  readonly #sql: Sql;
+  readonly #workspaceId: string;
+  readonly #commands = new Map<string, CommandEntry>();
+  readonly #byKey = new Map<string, CommandEntry>();
+  readonly #parts = new Map<string, Part>();
+  readonly #byAgent = new Map<string, Part[]>();
+  readonly #askedHolders = new Set<string>();
+
+  constructor(sql: Sql, workspaceId: string) {
+    this.#sql = sql;
+    this.#workspaceId = workspaceId;
+  }
+
+  command(id: string): CommandEntry | undefined {
+    return this.#commands.get(id);
+  }
+
+  commandByKey(idempotencyKey: string): CommandEntry | undefined {
+    return this.#byKey.get(idempotencyKey);
+  }
+
+  part(id: string): Part | undefined {
+    return this.#parts.get(id);
+  }
+
+  /** Only those that have been loaded. */
+  partsOf(agentId: string): readonly Part[] {
+    return this.#byAgent.get(agentId) ?? [];
+  }
+
+  async loadParts(ids: string[]): Promise<void> {
+    if (ids.length > 0) await this.#load(BY_ID, ids);
+  }
+
+  async loadKeys(keys: string[]): Promise<void> {
+    if (keys.length > 0) this.#keep(await this.#sql.select(COMMANDS_BY_KEY, this.#workspaceId, keys));
+  }
+
+  /** What these agents may hold: work in flight, and ended work that they are still to be told of. */
+  async loadHeldBy(agentIds: string[]): Promise<void> {
+    const missing = firstSeen(this.#askedHolders, agentIds);
+    if (missing.length === 0) return;
+    await this.#load(IN_FLIGHT, missing);
+    await this.#load(NOTICE_DUE, missing);
+  }
+
+  async loadWholeQueues(agentIds: string[]): Promise<void> {
+    if (agentIds.length > 0) await this.#load(WHOLE_QUEUES, agentIds);
+  }
+
+  loadHeadOfQueue(agentId: string, limit: number): Promise<AgentCommand[]> {
+    return this.#load(HEAD_OF_QUEUE, agentId, limit);
+  }
+
+  async unfinishedOfAgent(agentId: string): Promise<Part[]> {
+    await this.#load(UNFINISHED_OF_AGENT, agentId);
+    return this.partsOf(agentId).filter(({ row }) => !row.completed_at);
+  }
+
+  /** Also loads the command itself. */
+  async unfinishedOfCommand(commandId: string): Promise<Part[]> {
+    await this.#loadCommands([commandId]);
+    const command = this.#commands.get(commandId);
+    if (!command) return [];
+    await this.#load(UNFINISHED_OF_COMMAND, commandId);
+    return command.parts.filter(({ row }) => !row.completed_at);
+  }
+
+  addCommand(row: Command, tally: Tally, write: Write = "insert"): CommandEntry {
+    const entry = { row, tally, parts: [], write };
+    this.#commands.set(row.id, entry);
+    if (row.idempotency_key !== null) this.#byKey.set(row.idempotency_key, entry);
+    return entry;
+  }
+
+  addPart(row: AgentCommand, command: CommandEntry, write: Write = "insert"): Part {
+    const part = { row, command, write };
+    this.#parts.set(row.id, part);
+    command.parts.push(part);
+    const ofAgent = this.#byAgent.get(row.agent_id);
+    if (ofAgent) ofAgent.push(part);
+    else this.#byAgent.set(row.agent_id, [part]);
+    return part;
+  }
+
+  touch(record: CommandEntry | Part): void {
+    if (record.write === "none") record.write = "update";
+  }
+
+  async save(): Promise<void> {
+    const commands = [...this.#commands.values()];
+    const parts = [...this.#parts.values()];
+    for (const { row, tally, write } of commands) {
+      if (write === "none") continue;
+      row.counts = JSON.stringify(tally.counts);
+      row.arrivals = JSON.stringify(tally.arrivals);
+    }
+    await this.#sql.insert(COMMANDS, rowsTo("insert", commands));
+    await this.#sql.update(COMMAND_UPDATES, rowsTo("update", commands));
+    await this.#sql.insert(AGENT_COMMANDS, rowsTo("insert", parts));
+    await this.#sql.update(AGENT_COMMAND_UPDATES, rowsTo("update", parts));
+  }
+
+  async #load(query: Query<AgentCommand>, ...values: SqlValue[]): Promise<AgentCommand[]> {
+    const rows = await this.#sql.select(query, ...values);
+    await this.#loadCommands(rows.map((row) => row.command_id));
+    for (const row of rows) {
+      const command = this.#commands.get(row.command_id);
+      if (command && !this.#parts.has(row.id)) this.addPart(row, command, "none");
+    }
+    return rows;
+  }
+
+  async #loadCommands(ids: string[]): Promise<void> {
+    const missing = [...new Set(ids)].filter((id) => !this.#commands.has(id));
+    if (missing.length > 0) this.#keep(await this.#sql.select(COMMANDS_BY_ID, missing));
+  }
+
+  #keep(rows: Command[]): void {
+    for (const row of rows) {
+      if (row.workspace_id !== this.#workspaceId || this.#commands.has(row.id)) continue;
+      this.addCommand(row, { counts: JSON.parse(row.counts), arrivals: JSON.parse(row.arrivals) }, "none");
+    }
+  }
+}
+
+function rowsTo<Row>(wanted: Write, records: { row: Row; write: Write }[]): Row[] {
+  return records.filter(({ write }) => write === wanted).map(({ row }) => row);
+}

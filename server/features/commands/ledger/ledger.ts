@@ -1,0 +1,150 @@
+import { type Actor, SYSTEM_ACTOR } from "../../../contract/events.ts";
+import type { Clock } from "../../../platform/clock.ts";
+import type { BusEvent } from "../../../platform/events/bus-event.ts";
+import { isoTime } from "../../../platform/iso-time.ts";
+import type { AgentCommand } from "../../../platform/store/models.ts";
+import type { Transaction } from "../../../platform/store/types.ts";
+import type { AgentsPort } from "../../agents/port.ts";
+import type { PolicyPort, RuleSet } from "../../policies/port.ts";
+import type { Links } from "../channel/links.ts";
+import type { ApprovalDesk, Follower } from "../port.ts";
+import { expire } from "../rules/leases.ts";
+import type { Move } from "../rules/move.ts";
+import { outcomeOf, recount, statusOf } from "../rules/roll-up.ts";
+import { Books, type CommandEntry, type Part } from "./books.ts";
+import { Depths } from "./depths.ts";
+import { Roster } from "./roster.ts";
+import type { AgentRow } from "./tables.ts";
+
+/** What steps use besides the database. */
+export interface Surroundings {
+  readonly nodeId: string;
+  readonly clock: Clock;
+  readonly agents: AgentsPort;
+  readonly policies: PolicyPort;
+  readonly links: Links;
+  readonly followers: Map<string, Follower>;
+  approvals: ApprovalDesk | null;
+}
+
+/** The data that every event of an agent command has, and more. */
+export function eventData({ row, command }: Part, more?: object): object {
+  return {
+    id: row.id,
+    status: row.status,
+    correlation_id: command.row.correlation_id,
+    parent_command_id: row.command_id,
+    service_agent_id: row.agent_id,
+    ...more,
+  };
+}
+
+/** One workspace's rows during a group of steps: read once, changed in memory, and written together. */
+export class Ledger {
+  readonly tx: Transaction;
+  readonly workspaceId: string;
+  readonly surroundings: Surroundings;
+  readonly books: Books;
+  readonly roster: Roster;
+  readonly depths: Depths;
+  /** The agents that may have something to be sent now. */
+  readonly woken = new Set<string>();
+  /** The agents whose capabilities have changed. */
+  readonly relabelled = new Set<AgentRow>();
+  readonly #afterSave: (() => Promise<unknown>)[] = [];
+  #rules: Promise<RuleSet> | null = null;
+
+  constructor(tx: Transaction, workspaceId: string, surroundings: Surroundings) {
+    this.tx = tx;
+    this.workspaceId = workspaceId;
+    this.surroundings = surroundings;
+    this.books = new Books(tx.sql, workspaceId);
+    this.roster = new Roster(tx.sql, workspaceId);
+    this.depths = new Depths(tx.sql);
+  }
+
+  rules(): Promise<RuleSet> {
+    this.#rules ??= this.surroundings.policies.rulesOf(this.tx, this.workspaceId);
+    return this.#rules;
+  }
+
+  emit(type: string, data: object, actor: Actor): BusEvent {
+    return this.tx.emit(this.workspaceId, type, data, actor);
+  }
+
+  enqueue(row: AgentCommand, command: CommandEntry): Part {
+    this.depths.count(row, 1);
+    this.woken.add(row.agent_id);
+    return this.books.addPart(row, command);
+  }
+
+  /** The one way an agent command changes. Returns the event, if one was logged. */
+  apply(part: Part, { next, event }: Move, actor: Actor): BusEvent | null {
+    const { row: before, command } = part;
+    part.row = next;
+    this.books.touch(part);
+
+    let logged: BusEvent | null = null;
+    if (event?.transient) this.tx.announce(this.workspaceId, event.type, eventData(part, event.data));
+    else if (event) logged = this.emit(event.type, eventData(part, event.data), actor);
+    if (next.status !== before.status) this.#rollUp(command, before, next, actor);
+    if (next.completed_at || next.status === "queued") this.woken.add(next.agent_id);
+
+    const follower = this.surroundings.followers.get(command.row.origin_type ?? "");
+    if (follower && (next.status !== before.status || event?.transient)) {
+      this.afterSave(() => follower(this.tx, { command: command.row, agentCommand: next, actor }));
+    }
+    return logged;
+  }
+
+  /** Runs before every other move, so that nothing depends on when the sweep comes round. */
+  applyDeadline(part: Part): void {
+    const move = expire(part.row, this.tx.now);
+    if (move) this.apply(part, move, SYSTEM_ACTOR);
+  }
+
+  /** For other features' work, which reads the database and so must see this ledger's rows there. */
+  afterSave(task: () => Promise<unknown>): void {
+    this.#afterSave.push(task);
+  }
+
+  async save(): Promise<void> {
+    await this.books.save();
+    await this.roster.save();
+    await this.surroundings.agents.relabel(this.tx, [...this.relabelled]);
+    for (const task of this.#afterSave) await task();
+  }
+
+  #rollUp(command: CommandEntry, before: AgentCommand, after: AgentCommand, actor: Actor): void {
+    const { row } = command;
+    this.depths.count(before, -1);
+    this.depths.count(after, 1);
+    command.tally = recount(command.tally, before, after);
+    this.books.touch(command);
+
+    const status = statusOf(command.tally, row.target_count);
+    const outcome = outcomeOf(command.tally, row.target_count);
+    const resolves = status !== "pending" && !row.resolved_at;
+    if (!resolves && !outcome) return;
+    if (resolves) Object.assign(row, { status, resolved_at: this.tx.now });
+    if (outcome) Object.assign(row, { outcome, finished_at: this.tx.now });
+    if (status === "timeout") row.reason ??= `Not acknowledged within ${row.timeout_seconds} s`;
+
+    const data = {
+      command_id: row.id,
+      status,
+      outcome,
+      reason: row.reason,
+      counts: command.tally.counts,
+      issued_at: isoTime(row.issued_at),
+      resolved_at: isoTime(row.resolved_at),
+      finished_at: isoTime(row.finished_at),
+    };
+    if (resolves) this.emit("command.resolved", data, actor);
+    if (outcome) this.emit("command.finished", data, actor);
+    const { approvals } = this.surroundings;
+    if (resolves && approvals && row.approval === "pending") {
+      this.afterSave(() => approvals.withdraw(this.tx, row, actor));
+    }
+  }
+}

@@ -1,0 +1,119 @@
+import type { Target } from "../../../contract/commands.ts";
+import { isUuid } from "../../../contract/primitives.ts";
+import type { AgentConnection } from "../../../platform/store/models.ts";
+import { type Sql, selectFrom } from "../../../platform/store/sql.ts";
+import { firstSeen } from "./once.ts";
+import { AGENT_UPDATES, AGENTS, type AgentRow, CONNECTIONS } from "./tables.ts";
+
+const BY_ID = selectFrom(AGENTS, "agents WHERE id IN (?...)");
+const BY_SLUG = selectFrom(AGENTS, "agents WHERE workspace_id = ? AND slug IN (?...)");
+const IN_WORKSPACE = selectFrom(AGENTS, "agents WHERE workspace_id = ?");
+const BY_TAG = selectFrom(
+  AGENTS,
+  `agent_labels JOIN agents ON agents.id = agent_labels.agent_id
+   WHERE agent_labels.workspace_id = ? AND agent_labels.kind = 'tag' AND agent_labels.value = ?`,
+);
+const CONNECTIONS_OF = selectFrom(CONNECTIONS, "agent_connections WHERE agent_id IN (?...)");
+
+export interface Member {
+  readonly agent: AgentRow;
+  /** Oldest first. */
+  connections: AgentConnection[];
+}
+
+/** The agents of one workspace that a group of steps has read, with their connections. */
+export class Roster {
+  readonly #sql: Sql;
+  readonly #workspaceId: string;
+  readonly #members = new Map<string, Member>();
+  readonly #bySlug = new Map<string, Member>();
+  readonly #asked = new Set<string>();
+  readonly #changed = new Set<AgentRow>();
+  readonly #opened = new Map<string, AgentConnection>();
+  readonly #closed = new Set<string>();
+
+  constructor(sql: Sql, workspaceId: string) {
+    this.#sql = sql;
+    this.#workspaceId = workspaceId;
+  }
+
+  /** Reads agents by id or slug. */
+  async load(references: Iterable<string>): Promise<void> {
+    const missing = firstSeen(this.#asked, references).filter((reference) => !this.get(reference));
+    const ids = missing.filter(isUuid).map((id) => id.toLowerCase());
+    const slugs = missing.filter((reference) => !isUuid(reference));
+    if (ids.length > 0) await this.#add(await this.#sql.select(BY_ID, ids));
+    if (slugs.length > 0) await this.#add(await this.#sql.select(BY_SLUG, this.#workspaceId, slugs));
+  }
+
+  get(reference: string): Member | undefined {
+    return (
+      this.#members.get(reference) ??
+      this.#bySlug.get(reference) ??
+      this.#members.get(reference.toLowerCase())
+    );
+  }
+
+  /** An entity must have been loaded. */
+  async resolve(target: Target): Promise<Member[]> {
+    if (target.type === "entity") return [this.get(target.id)].filter((member) => member !== undefined);
+    const agents = await (target.type === "group"
+      ? this.#sql.select(BY_TAG, this.#workspaceId, target.id)
+      : this.#sql.select(IN_WORKSPACE, this.#workspaceId));
+    await this.#add(agents);
+    return agents.flatMap(({ id }) => this.#members.get(id) ?? []);
+  }
+
+  change(agent: AgentRow, changes: Partial<AgentRow>): void {
+    this.#changed.add(Object.assign(agent, changes));
+  }
+
+  /** Makes this the agent's newest connection. */
+  connect(member: Member, id: string, nodeId: string): void {
+    const generation = (member.connections.at(-1)?.generation ?? 0) + 1;
+    this.disconnect(member, id);
+    const connection = {
+      id,
+      workspace_id: this.#workspaceId,
+      agent_id: member.agent.id,
+      node_id: nodeId,
+      generation,
+    };
+    member.connections.push(connection);
+    this.#opened.set(id, connection);
+  }
+
+  /** Returns whether the agent had this connection. */
+  disconnect(member: Member, id: string): boolean {
+    if (!member.connections.some((connection) => connection.id === id)) return false;
+    member.connections = member.connections.filter((connection) => connection.id !== id);
+    this.#opened.delete(id);
+    this.#closed.add(id);
+    return true;
+  }
+
+  async save(): Promise<void> {
+    await this.#sql.update(AGENT_UPDATES, [...this.#changed]);
+    await this.#sql.delete(CONNECTIONS, [...this.#closed]);
+    await this.#sql.insert(CONNECTIONS, [...this.#opened.values()]);
+  }
+
+  async #add(agents: AgentRow[]): Promise<void> {
+    const fresh = agents.filter(
+      ({ id, workspace_id }) => workspace_id === this.#workspaceId && !this.#members.has(id),
+    );
+    if (fresh.length === 0) return;
+    for (const agent of fresh) {
+      const member = { agent, connections: [] };
+      this.#members.set(agent.id, member);
+      this.#bySlug.set(agent.slug, member);
+    }
+    const connections = await this.#sql.select(
+      CONNECTIONS_OF,
+      fresh.map(({ id }) => id),
+    );
+    connections.sort((a, b) => a.generation - b.generation);
+    for (const connection of connections)
+      this.#members.get(connection.agent_id)?.connections.push(connection);
+  }
+}

@@ -1,0 +1,129 @@
+import type { Agent, AgentCommand, AgentConnection, Command } from "../../../platform/store/models.ts";
+import type { Columns, Table } from "../../../platform/store/sql.ts";
+
+/** The columns of an agent that commands read. */
+export type AgentRow = Omit<Agent, "scopes" | "scopes_revision" | "created_at">;
+
+const AGENT_CHANGES = {
+  id: "text",
+  capabilities: "text",
+  version: "text",
+  state: "text",
+  last_seen_at: "time",
+} as const;
+
+export const AGENT_UPDATES: Table<Pick<Agent, keyof typeof AGENT_CHANGES>> = {
+  name: "agents",
+  columns: AGENT_CHANGES,
+};
+
+export const AGENTS: Table<AgentRow> = {
+  name: "agents",
+  columns: {
+    ...AGENT_CHANGES,
+    workspace_id: "text",
+    slug: "text",
+    name: "text",
+    kind: "text",
+    tags: "text",
+    max_in_flight: "int",
+  },
+};
+
+export const CONNECTIONS: Table<AgentConnection> = {
+  name: "agent_connections",
+  columns: { id: "text", workspace_id: "text", agent_id: "text", node_id: "text", generation: "int" },
+};
+
+const COMMAND_CHANGES = {
+  id: "text",
+  policy_revision: "text",
+  approval_request_id: "text",
+  approval: "text",
+  status: "text",
+  outcome: "text",
+  reason: "text",
+  counts: "text",
+  arrivals: "text",
+  changes: "text",
+  resolved_at: "time",
+  finished_at: "time",
+} as const satisfies Partial<Columns<Command>>;
+
+export const COMMAND_UPDATES: Table<Pick<Command, keyof typeof COMMAND_CHANGES>> = {
+  name: "commands",
+  columns: COMMAND_CHANGES,
+};
+
+export const COMMANDS: Table<Command> = {
+  name: "commands",
+  columns: {
+    ...COMMAND_CHANGES,
+    workspace_id: "text",
+    seq: "bigint",
+    target_type: "text",
+    target_id: "text",
+    target_summary: "text",
+    command_type: "text",
+    fields_summary: "text",
+    label: "text",
+    correlation_id: "text",
+    priority: "text",
+    timeout_seconds: "float",
+    execution_timeout_seconds: "float",
+    reconnect_grace_seconds: "float",
+    issued_at: "time",
+    issued_by: "text",
+    principal_id: "text",
+    principal_kind: "text",
+    principal_role: "text",
+    idempotency_key: "text",
+    request_digest: "text",
+    origin_type: "text",
+    origin_id: "text",
+    vetoed_at_issue: "boolean",
+    target_count: "int",
+    payload: "text",
+  },
+};
+
+const AGENT_COMMAND_CHANGES = {
+  id: "text",
+  status: "text",
+  held: "boolean",
+  attempt: "int",
+  connection_id: "text",
+  ack_deadline_at: "time",
+  lease_expires_at: "time",
+  execution_deadline_at: "time",
+  grace_deadline_at: "time",
+  deadline_at: "time",
+  dispatched_at: "time",
+  accepted_at: "time",
+  cancel_requested_at: "time",
+  completed_at: "time",
+  notice_due: "boolean",
+  applied_reports: "text",
+  previous_values: "text",
+  result_payload: "text",
+  error_payload: "text",
+  late_result: "text",
+} as const satisfies Partial<Columns<AgentCommand>>;
+
+export const AGENT_COMMAND_UPDATES: Table<Pick<AgentCommand, keyof typeof AGENT_COMMAND_CHANGES>> = {
+  name: "agent_commands",
+  columns: AGENT_COMMAND_CHANGES,
+};
+
+export const AGENT_COMMANDS: Table<AgentCommand> = {
+  name: "agent_commands",
+  columns: {
+    ...AGENT_COMMAND_CHANGES,
+    workspace_id: "text",
+    command_id: "text",
+    command_seq: "bigint",
+    agent_id: "text",
+    agent_slug: "text",
+    urgent: "boolean",
+  },
+};

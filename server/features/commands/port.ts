@@ -1,0 +1,76 @@
+import type { Command, CommandRequest } from "../../contract/commands.ts";
+import type { Actor } from "../../contract/events.ts";
+import type { JsonObject } from "../../contract/json.ts";
+import type { BusEvent } from "../../platform/events/bus-event.ts";
+import type { Reply } from "../../platform/phoenix/types.ts";
+import type { Principal } from "../../platform/principal.ts";
+import { ProblemError } from "../../platform/problem.ts";
+import type { AgentCommand as AgentCommandRow, Command as CommandRow } from "../../platform/store/models.ts";
+import type { Transaction } from "../../platform/store/types.ts";
+
+export interface Order {
+  principal: Principal;
+  request: CommandRequest;
+  /** The command's id, for a caller that needs it beforehand. */
+  id?: string;
+  idempotencyKey?: string | undefined;
+  /** The follower that is told of its moves, and that follower's own record. */
+  origin?: { type: string; id: string };
+}
+
+export interface Issued {
+  command: Command;
+  /** It is stored as failed. The caller answers with `vetoProblem` once that is committed. */
+  vetoed: boolean;
+}
+
+/** Told, in the same transaction, of each new status of an agent command and of each progress report. */
+export type Follower = (
+  tx: Transaction,
+  move: { command: CommandRow; agentCommand: AgentCommandRow; actor: Actor },
+) => Promise<void>;
+
+/** Where commands that policy holds wait for a decision. */
+export interface ApprovalDesk {
+  /** Opens the request whose id is the command's `approval_request_id`. */
+  open(tx: Transaction, command: CommandRow, rule: { reason: string; policy_id: string }): Promise<void>;
+  /** Nothing of the command is left to approve. */
+  withdraw(tx: Transaction, command: CommandRow, actor: Actor): Promise<void>;
+}
+
+export type Decision = { approved: true } | { approved: false; code: string; message: string };
+
+/** Answers an event that an agent sends on its own topic. The payload is an object within the limits. */
+export type AgentEventHandler = (principal: Principal, payload: JsonObject) => Reply | Promise<Reply>;
+
+/** Each method that takes a transaction needs the workspace locked in it. */
+export interface CommandsPort {
+  /** Throws a `ProblemError` if nothing could be stored. */
+  issue(tx: Transaction, order: Order): Promise<Issued>;
+  cancel(
+    tx: Transaction,
+    workspaceId: string,
+    commandId: string,
+    reason: string,
+    actor: Actor,
+  ): Promise<void>;
+  /** Sends or fails a held command. Policy is asked again first. */
+  decide(
+    tx: Transaction,
+    workspaceId: string,
+    commandId: string,
+    decision: Decision,
+    actor: Actor,
+  ): Promise<void>;
+  follow(originType: string, follower: Follower): void;
+  useApprovals(desk: ApprovalDesk): void;
+  onAgentEvent(event: string, handler: AgentEventHandler): void;
+  /** Pushes each event of this type on the topic of the agent that `agentOf` names. */
+  relay(type: string, agentOf: (event: BusEvent) => unknown): void;
+  /** The `audit_diff` for a command's stored `changes`. */
+  describeChanges(changes: string): string;
+}
+
+export function vetoProblem({ id, reason }: Command): ProblemError {
+  return new ProblemError(422, "vetoed", reason ?? "", { command_id: id });
+}

@@ -1,0 +1,52 @@
+import { agentParams } from "../../../contract/agents.ts";
+import { agentCommand, agentCommandQuery, cancellation } from "../../../contract/commands.ts";
+import { idParams, pageOf } from "../../../contract/primitives.ts";
+import type { Context } from "../../../platform/context.ts";
+import { actorOf } from "../../../platform/principal.ts";
+import { notFound } from "../../../platform/problem.ts";
+import type { AgentsPort } from "../../agents/port.ts";
+import { toAgentCommand } from "../present.ts";
+import { cancelPartStep } from "../steps/cancel.ts";
+import type { Steps } from "../steps/run-steps.ts";
+import { getAgentCommand, listOfAgent, listOfCommand } from "./queries.ts";
+
+const tags = ["Commands"];
+const config = { access: { role: "viewer" } } as const;
+const list = { tags, querystring: agentCommandQuery, response: { 200: pageOf(agentCommand) } };
+const one = { tags, params: idParams, response: { 200: agentCommand } };
+
+export function agentCommandRoutes({ api, store: { db } }: Context, steps: Steps, agents: AgentsPort): void {
+  api.get(
+    "/commands/:id/agent_commands",
+    { config, schema: { ...list, summary: "List each agent's part of a command", params: idParams } },
+    ({ principal, params, query }) => listOfCommand(db, principal.workspaceId, params.id, query),
+  );
+
+  api.get(
+    "/agents/:id/agent_commands",
+    { config, schema: { ...list, summary: "List an agent's commands, newest first", params: agentParams } },
+    async ({ principal, params, query }) =>
+      listOfAgent(db, (await agents.find(db, principal.workspaceId, params.id)).id, query),
+  );
+
+  api.get(
+    "/agent_commands/:id",
+    { config, schema: { ...one, summary: "Get an agent command" } },
+    ({ principal, params }) => getAgentCommand(db, principal.workspaceId, params.id),
+  );
+
+  api.post(
+    "/agent_commands/:id/cancel",
+    {
+      config: { access: { role: "member" } },
+      schema: { ...one, summary: "Cancel one agent's part of a command", body: cancellation },
+    },
+    async ({ principal, params, body: { reason = `Cancelled by ${principal.name}` } }) => {
+      const part = await steps.run(
+        cancelPartStep(principal.workspaceId, params.id, reason, actorOf(principal)),
+      );
+      if (!part) throw notFound("agent command");
+      return toAgentCommand(part.row, part.command.row);
+    },
+  );
+}

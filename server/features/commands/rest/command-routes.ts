@@ -1,0 +1,124 @@
+import type { ServerResponse } from "node:http";
+import {
+  type Command,
+  cancellation,
+  command,
+  commandQuery,
+  issueHeaders,
+  newCommand,
+  waitQuery,
+} from "../../../contract/commands.ts";
+import { idParams, pageOf } from "../../../contract/primitives.ts";
+import type { Context } from "../../../platform/context.ts";
+import { newId } from "../../../platform/ids.ts";
+import { actorOf } from "../../../platform/principal.ts";
+import { notFound } from "../../../platform/problem.ts";
+import { vetoProblem } from "../port.ts";
+import { toCommand } from "../present.ts";
+import { cancelCommandStep } from "../steps/cancel.ts";
+import { issueStep, toIssued } from "../steps/issue.ts";
+import type { Steps } from "../steps/run-steps.ts";
+import { getCommand, listCommands } from "./queries.ts";
+import { createWatchCommand, hasReached, type Stage } from "./waits.ts";
+
+const tags = ["Commands"];
+const reads = { access: { role: "viewer" } } as const;
+const operates = { access: { role: "member" } } as const;
+
+export function commandRoutes(context: Context, steps: Steps): void {
+  const { api, store } = context;
+  const watch = createWatchCommand(context);
+
+  async function waitFor(
+    workspaceId: string,
+    id: string,
+    stage: Stage,
+    response: ServerResponse,
+  ): Promise<Command> {
+    const read = (): Promise<Command> => getCommand(store.db, workspaceId, id);
+    return (await watch(id, stage, response).until(await read())) ?? read();
+  }
+
+  api.post(
+    "/commands",
+    {
+      config: operates,
+      schema: {
+        tags,
+        summary: "Issue a command",
+        description:
+          "202 once it is stored. With `wait`, 200 once it has got that far. A veto is 422 `vetoed`.",
+        querystring: waitQuery,
+        headers: issueHeaders,
+        body: newCommand,
+        response: { 200: command, 202: command },
+      },
+    },
+    async ({ principal, body: request, headers, query: { wait } }, reply) => {
+      const id = newId();
+      const watching = wait && watch(id, wait, reply.raw);
+      const order = { principal, request, id, idempotencyKey: headers["idempotency-key"] };
+      const issued = toIssued(await steps.run(issueStep(order)));
+      if (issued.vetoed) throw vetoProblem(issued.command);
+      if (!wait || !watching) return reply.code(202).send(issued.command);
+
+      const latest =
+        issued.command.id === id
+          ? ((await watching.until(issued.command)) ??
+            (await getCommand(store.db, principal.workspaceId, id)))
+          : await waitFor(principal.workspaceId, issued.command.id, wait, reply.raw);
+      return reply.code(hasReached(latest, wait) ? 200 : 202).send(latest);
+    },
+  );
+
+  api.get(
+    "/commands",
+    {
+      config: reads,
+      schema: {
+        tags,
+        summary: "List commands, newest first",
+        querystring: commandQuery,
+        response: { 200: pageOf(command) },
+      },
+    },
+    ({ principal, query }) => listCommands(store.db, principal.workspaceId, query),
+  );
+
+  api.get(
+    "/commands/:id",
+    {
+      config: reads,
+      schema: {
+        tags,
+        summary: "Get a command",
+        params: idParams,
+        querystring: waitQuery,
+        response: { 200: command },
+      },
+    },
+    ({ principal: { workspaceId }, params: { id }, query: { wait } }, reply) =>
+      wait ? waitFor(workspaceId, id, wait, reply.raw) : getCommand(store.db, workspaceId, id),
+  );
+
+  api.post(
+    "/commands/:id/cancel",
+    {
+      config: operates,
+      schema: {
+        tags,
+        summary: "Cancel what is unfinished of a command",
+        params: idParams,
+        body: cancellation,
+        response: { 200: command },
+      },
+    },
+    async ({ principal, params, body: { reason = `Cancelled by ${principal.name}` } }) => {
+      const entry = await steps.run(
+        cancelCommandStep(principal.workspaceId, params.id, reason, actorOf(principal)),
+      );
+      if (!entry) throw notFound("command");
+      return toCommand(entry.row);
+    },
+  );
+}

@@ -1,0 +1,90 @@
+import type { z } from "zod";
+import type { AgentCommand, agentCommandQuery, Command, commandQuery } from "../../../contract/commands.ts";
+import type { Page } from "../../../contract/primitives.ts";
+import { idCursor, numericCursor, toPage } from "../../../platform/http/page.ts";
+import { notFound } from "../../../platform/problem.ts";
+import type { AgentCommand as AgentCommandRow } from "../../../platform/store/models.ts";
+import type { Db, Prisma } from "../../../platform/store/types.ts";
+import { toAgentCommand, toCommand } from "../present.ts";
+
+type AgentCommandQuery = z.output<typeof agentCommandQuery>;
+
+const HEADING = { id: true, command_type: true, label: true, issued_at: true } as const;
+
+export async function getCommand(db: Db, workspace_id: string, id: string): Promise<Command> {
+  const row = await db.command.findUnique({ where: { id } });
+  if (row?.workspace_id !== workspace_id) throw notFound("command");
+  return toCommand(row);
+}
+
+export async function listCommands(
+  db: Db,
+  workspace_id: string,
+  { limit, cursor, ...filters }: z.output<typeof commandQuery>,
+): Promise<Page<Command>> {
+  const rows = await db.command.findMany({
+    where: { workspace_id, seq: { lt: numericCursor(cursor) }, ...filters },
+    orderBy: { seq: "desc" },
+    take: limit + 1,
+  });
+  return toPage(rows, limit, toCommand, (row) => String(row.seq));
+}
+
+async function present(db: Db, rows: AgentCommandRow[]): Promise<AgentCommand[]> {
+  const ids = [...new Set(rows.map((row) => row.command_id))];
+  const commands = await db.command.findMany({ where: { id: { in: ids } }, select: HEADING });
+  const headings = new Map(commands.map((command) => [command.id, command]));
+  return rows.flatMap((row) => {
+    const heading = headings.get(row.command_id);
+    return heading ? toAgentCommand(row, heading) : [];
+  });
+}
+
+export async function getAgentCommand(db: Db, workspace_id: string, id: string): Promise<AgentCommand> {
+  const [found] = await present(db, await db.agentCommand.findMany({ where: { id, workspace_id } }));
+  if (!found) throw notFound("agent command");
+  return found;
+}
+
+function withStatus(status: AgentCommandQuery["status"]): Prisma.AgentCommandWhereInput {
+  return status === "unfinished" ? { completed_at: null } : { status };
+}
+
+async function presentPage(
+  db: Db,
+  rows: AgentCommandRow[],
+  limit: number,
+  cursorOf: (row: AgentCommandRow) => string,
+): Promise<Page<AgentCommand>> {
+  const { data, next_cursor } = toPage(rows, limit, (row) => row, cursorOf);
+  return { data: await present(db, data), next_cursor };
+}
+
+export async function listOfCommand(
+  db: Db,
+  workspace_id: string,
+  command_id: string,
+  { limit, cursor, status }: AgentCommandQuery,
+): Promise<Page<AgentCommand>> {
+  await getCommand(db, workspace_id, command_id);
+  const rows = await db.agentCommand.findMany({
+    where: { command_id, id: { gt: idCursor(cursor) }, ...withStatus(status) },
+    orderBy: { id: "asc" },
+    take: limit + 1,
+  });
+  return presentPage(db, rows, limit, (row) => row.id);
+}
+
+/** Newest first. */
+export async function listOfAgent(
+  db: Db,
+  agent_id: string,
+  { limit, cursor, status }: AgentCommandQuery,
+): Promise<Page<AgentCommand>> {
+  const rows = await db.agentCommand.findMany({
+    where: { agent_id, command_seq: { lt: numericCursor(cursor) }, ...withStatus(status) },
+    orderBy: { command_seq: "desc" },
+    take: limit + 1,
+  });
+  return presentPage(db, rows, limit, (row) => String(row.command_seq));
+}

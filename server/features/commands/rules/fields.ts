@@ -1,0 +1,65 @@
+import { type Field, SET_FIELDS } from "../../../contract/commands.ts";
+import { type JsonObject, parseJsonObject, stringifyJson } from "../../../contract/json.ts";
+
+const MAX_STATE_BYTES = 256 * 1024;
+const MAX_VALUE_TEXT = 80;
+const MAX_SUMMARY = 500;
+const MAX_EARLIER_VALUES = 3;
+
+/** For each field: its name, the values that it replaced and its new value, as short text. */
+type Changes = [name: string, earlier: string[], value: string][];
+
+export function fieldsOf(commandType: string, payload: JsonObject): Field[] | null {
+  return commandType === SET_FIELDS ? (payload.fields as Field[]) : null;
+}
+
+function shorten(text: string, limit: number): string {
+  return text.length <= limit ? text : `${text.slice(0, limit - 1).replace(/\p{Surrogate}$/u, "")}…`;
+}
+
+function valueText(value: unknown): string {
+  return shorten(stringifyJson(value), MAX_VALUE_TEXT);
+}
+
+export function summarise(commandType: string, fields: Field[] | null): string {
+  if (!fields) return commandType;
+  return shorten(fields.map(({ name, value }) => `${name}=${valueText(value)}`).join(", "), MAX_SUMMARY);
+}
+
+/** An agent's state with the fields set, and what they held. Past its limit, the longest unset fields go. */
+export function applyFields(stateJson: string, fields: Field[]): { state: string; previous: JsonObject } {
+  const state = new Map(Object.entries(parseJsonObject(stateJson)));
+  const previous = fields.filter(({ name }) => state.has(name)).map(({ name }) => [name, state.get(name)]);
+  for (const { name, value } of fields) {
+    state.delete(name);
+    state.set(name, value);
+  }
+  let excess = Buffer.byteLength(stringifyJson(Object.fromEntries(state))) - MAX_STATE_BYTES;
+  for (const [name, value] of state) {
+    if (excess <= 0) break;
+    if (fields.some((field) => field.name === name)) continue;
+    excess -= Buffer.byteLength(stringifyJson(name) + stringifyJson(value)) + 2;
+    state.delete(name);
+  }
+  return { state: stringifyJson(Object.fromEntries(state)), previous: Object.fromEntries(previous) };
+}
+
+/** Adds one agent's earlier values to a command's `changes`. */
+export function recordChanges(changesJson: string | null, fields: Field[], previous: JsonObject): string {
+  const known: Changes = JSON.parse(changesJson ?? "[]");
+  const changes: Changes = fields.map(({ name, value }, index) => {
+    const earlier = known[index]?.[1] ?? [];
+    const text = Object.hasOwn(previous, name) ? valueText(previous[name]) : "unset";
+    if (!earlier.includes(text) && earlier.length <= MAX_EARLIER_VALUES) {
+      earlier.push(earlier.length < MAX_EARLIER_VALUES ? text : "…");
+    }
+    return [name, earlier, valueText(value)];
+  });
+  return JSON.stringify(changes);
+}
+
+/** `max_speed: 2 → 1.2`, or `max_speed: 2 | 3 → 1.2` where the agents differed. */
+export function describeChanges(changesJson: string): string {
+  const changes: Changes = JSON.parse(changesJson);
+  return changes.map(([name, earlier, value]) => `${name}: ${earlier.join(" | ")} → ${value}`).join(", ");
+}

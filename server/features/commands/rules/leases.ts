@@ -1,0 +1,68 @@
+import type { AgentCommand, Command } from "../../../platform/store/models.ts";
+import { timeOut } from "./endings.ts";
+import { type Cause, changed, isUnderWay, type Move, secondsAfter } from "./move.ts";
+
+const LEASE_SECONDS = 60;
+
+const ACK_TIMEOUT: Cause = {
+  code: "ack_timeout",
+  message: "The agent did not acknowledge the command in time",
+};
+const EXECUTION_TIMEOUT: Cause = {
+  code: "execution_timeout",
+  message: "The command did not complete in time",
+};
+const DISCONNECTED: Cause = {
+  code: "agent_disconnected",
+  message: "The agent disconnected before the command completed",
+};
+
+export function lease(row: AgentCommand, connectionId: string, now: Date): AgentCommand {
+  return changed(row, {
+    status: "dispatched",
+    attempt: row.attempt + 1,
+    connection_id: connectionId,
+    dispatched_at: now,
+    lease_expires_at: secondsAfter(now, LEASE_SECONDS),
+  });
+}
+
+export function requeue(row: AgentCommand, reason: "lease_expired" | "disconnected" | "rejoined"): Move {
+  return {
+    next: changed(row, { status: "queued", connection_id: null, lease_expires_at: null }),
+    event: { type: "command.requeued", data: { reason, attempt: row.attempt } },
+  };
+}
+
+/** Takes a queued agent command out of its queue until an approval, and stops its clock. */
+export function hold(row: AgentCommand): Move {
+  return { next: changed(row, { held: true, ack_deadline_at: null }), event: null };
+}
+
+export function release(row: AgentCommand, command: Command, now: Date): Move {
+  const ack_deadline_at = secondsAfter(now, command.timeout_seconds);
+  return { next: changed(row, { held: false, ack_deadline_at }), event: null };
+}
+
+/** The connection that holds this agent command has ended. */
+export function loseConnection(row: AgentCommand, graceSeconds: number, now: Date): Move {
+  if (!isUnderWay(row)) return requeue(row, "disconnected");
+  if (graceSeconds === 0) return timeOut(row, DISCONNECTED, now);
+  const grace_deadline_at = secondsAfter(now, graceSeconds);
+  return { next: changed(row, { connection_id: null, grace_deadline_at }), event: null };
+}
+
+export function takeOver(row: AgentCommand, connectionId: string): Move {
+  return { next: changed(row, { connection_id: connectionId, grace_deadline_at: null }), event: null };
+}
+
+/** What a deadline that has passed does, or null if none has. */
+export function expire(row: AgentCommand, now: Date): Move | null {
+  const hasPassed = (deadline: Date | null): boolean =>
+    deadline !== null && deadline.getTime() <= now.getTime();
+  if (!hasPassed(row.deadline_at)) return null;
+  if (hasPassed(row.ack_deadline_at)) return timeOut(row, ACK_TIMEOUT, now);
+  if (row.status === "dispatched") return requeue(row, "lease_expired");
+  const graceEndedFirst = row.grace_deadline_at?.getTime() === row.deadline_at?.getTime();
+  return timeOut(row, graceEndedFirst ? DISCONNECTED : EXECUTION_TIMEOUT, now);
+}

@@ -1,0 +1,103 @@
+import { hash } from "node:crypto";
+import { type CommandRequest, SET_FIELDS } from "../../../contract/commands.ts";
+import { isJsonObject, type JsonObject, stringifyJson } from "../../../contract/json.ts";
+import { newId } from "../../../platform/ids.ts";
+import type { AgentCommand, Command } from "../../../platform/store/models.ts";
+import type { Order } from "../port.ts";
+import { fieldsOf, summarise } from "./fields.ts";
+import { secondsAfter } from "./move.ts";
+
+export function payloadOf({ fields, payload }: CommandRequest): JsonObject {
+  return fields ? { fields } : (payload ?? {});
+}
+
+/** Two bodies that differ only in the order of their keys are the same body. */
+function withSortedKeys(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withSortedKeys);
+  if (!isJsonObject(value)) return value;
+  return Object.fromEntries(
+    Object.keys(value)
+      .sort()
+      .map((key) => [key, withSortedKeys(value[key])]),
+  );
+}
+
+/** A command before its targets, its place in the log and its verdict are known. */
+export function newCommandRow(order: Order, now: Date): Command {
+  const { principal, request, idempotencyKey, origin, id = newId() } = order;
+  const { target, command_type = SET_FIELDS } = request;
+  const payload = payloadOf(request);
+  return {
+    id,
+    workspace_id: principal.workspaceId,
+    seq: 0n,
+    target_type: target.type,
+    target_id: target.type === "all" ? null : target.id,
+    target_summary: target.type === "all" ? "all" : `${target.type}:${target.id}`,
+    target_count: 0,
+    command_type,
+    payload: stringifyJson(payload),
+    fields_summary: summarise(command_type, fieldsOf(command_type, payload)),
+    label: request.label ?? null,
+    correlation_id: request.correlation_id ?? id,
+    priority: request.priority,
+    timeout_seconds: request.timeout_seconds,
+    execution_timeout_seconds: request.execution_timeout_seconds,
+    reconnect_grace_seconds: request.reconnect_grace_seconds,
+    issued_at: now,
+    issued_by: principal.name,
+    principal_id: principal.id,
+    principal_kind: principal.kind,
+    principal_role: principal.role,
+    idempotency_key: idempotencyKey ?? null,
+    request_digest: idempotencyKey
+      ? hash("sha256", stringifyJson(withSortedKeys(request)), "base64url")
+      : null,
+    origin_type: origin?.type ?? null,
+    origin_id: origin?.id ?? null,
+    policy_revision: "",
+    approval_request_id: null,
+    approval: null,
+    vetoed_at_issue: false,
+    status: "pending",
+    outcome: null,
+    reason: null,
+    counts: "",
+    arrivals: "",
+    changes: null,
+    resolved_at: null,
+    finished_at: null,
+  };
+}
+
+export function newPartRow(command: Command, agent: { id: string; slug: string }): AgentCommand {
+  const deadline = secondsAfter(command.issued_at, command.timeout_seconds);
+  return {
+    id: newId(),
+    status: "queued",
+    held: false,
+    attempt: 0,
+    connection_id: null,
+    ack_deadline_at: deadline,
+    lease_expires_at: null,
+    execution_deadline_at: null,
+    grace_deadline_at: null,
+    deadline_at: deadline,
+    dispatched_at: null,
+    accepted_at: null,
+    cancel_requested_at: null,
+    completed_at: null,
+    notice_due: false,
+    applied_reports: "",
+    previous_values: null,
+    result_payload: null,
+    error_payload: null,
+    late_result: null,
+    workspace_id: command.workspace_id,
+    command_id: command.id,
+    command_seq: command.seq,
+    agent_id: agent.id,
+    agent_slug: agent.slug,
+    urgent: command.priority === "urgent",
+  };
+}

@@ -1,0 +1,62 @@
+import type { Actor } from "../../../contract/events.ts";
+import type { CommandEntry, Part } from "../ledger/books.ts";
+import type { Ledger } from "../ledger/ledger.ts";
+import { cancel } from "../rules/endings.ts";
+import type { Step } from "./step.ts";
+
+function cancelParts(ledger: Ledger, parts: Part[], reason: string, actor: Actor): void {
+  for (const part of parts) {
+    ledger.applyDeadline(part);
+    if (part.row.completed_at) continue;
+    ledger.apply(part, cancel(part.row, { code: "cancelled", message: reason }, ledger.tx.now), actor);
+  }
+}
+
+/** What has ended already stays as it is. */
+export function cancelCommandStep(
+  workspaceId: string,
+  commandId: string,
+  reason: string,
+  actor: Actor,
+): Step<CommandEntry | undefined> {
+  return {
+    workspaceId,
+    wants: {},
+    async apply(ledger) {
+      const unfinished = await ledger.books.unfinishedOfCommand(commandId);
+      const command = ledger.books.command(commandId);
+      for (const part of unfinished) ledger.applyDeadline(part);
+      if (command && !command.row.finished_at) command.row.reason ??= reason;
+      cancelParts(ledger, unfinished, reason, actor);
+      return command;
+    },
+  };
+}
+
+export function cancelPartStep(
+  workspaceId: string,
+  id: string,
+  reason: string,
+  actor: Actor,
+): Step<Part | undefined> {
+  return {
+    workspaceId,
+    wants: { parts: [id] },
+    apply(ledger) {
+      const part = ledger.books.part(id);
+      if (part) cancelParts(ledger, [part], reason, actor);
+      return part;
+    },
+  };
+}
+
+/** Runs after the agent's row is gone, so that nothing is sent to it on the way. */
+export function cancelAllOfAgentStep(workspaceId: string, agentId: string, actor: Actor): Step<void> {
+  return {
+    workspaceId,
+    wants: {},
+    async apply(ledger) {
+      cancelParts(ledger, await ledger.books.unfinishedOfAgent(agentId), "The agent was deleted", actor);
+    },
+  };
+}

@@ -1,0 +1,137 @@
+import { SYSTEM_ACTOR } from "../../../contract/events.ts";
+import { transientEvent } from "../../../platform/events/bus-event.ts";
+import type { AgentConnection } from "../../../platform/store/models.ts";
+import type { Link } from "../channel/links.ts";
+import type { Part } from "../ledger/books.ts";
+import { eventData, type Ledger } from "../ledger/ledger.ts";
+import type { AgentRow } from "../ledger/tables.ts";
+import { noticeOf } from "../rules/endings.ts";
+import { loseConnection, requeue, takeOver } from "../rules/leases.ts";
+import { isUnderWay } from "../rules/move.ts";
+import type { Step } from "./step.ts";
+
+/** The least time that accepted work outlives a connection which the server itself has ended. */
+export const RESTART_GRACE_SECONDS = 60;
+
+/** What an agent says of itself when it joins or gets ready. */
+export interface Declaration {
+  version?: string | null | undefined;
+  capabilities?: string[] | null | undefined;
+  running: string[];
+}
+
+/** Resolves to the agent, or to null if it has been deleted. */
+export function joinStep(link: Link, declaration: Declaration): Step<AgentRow | null> {
+  return {
+    workspaceId: link.workspaceId,
+    wants: { agents: [link.agentId], heldBy: [link.agentId], parts: declaration.running },
+    async apply(ledger) {
+      const { tx, books, roster, surroundings } = ledger;
+      const member = roster.get(link.agentId);
+      if (!member) return null;
+      if (member.connections.length === 0) announce(ledger, "agent.connected", link.agentId);
+      roster.connect(member, link.id, surroundings.nodeId);
+      roster.change(member.agent, { last_seen_at: tx.now });
+
+      for (const part of books.partsOf(link.agentId)) {
+        if (part.row.notice_due) sendNotice(ledger, part, link);
+        ledger.applyDeadline(part);
+        if (part.row.status === "dispatched") ledger.apply(part, requeue(part.row, "rejoined"), link.actor);
+      }
+      await declare(ledger, member.agent, link, declaration);
+      return member.agent;
+    },
+  };
+}
+
+/** Without a declaration, the agent is ready because its time is up, or has room again. */
+export function readyStep(link: Link, declaration?: Declaration): Step<void> {
+  const noticed = link.noticed.splice(0);
+  return {
+    workspaceId: link.workspaceId,
+    wants: { agents: [link.agentId], parts: [...noticed, ...(declaration?.running ?? [])] },
+    async apply(ledger) {
+      const agent = ledger.roster.get(link.agentId)?.agent;
+      if (agent && declaration) await declare(ledger, agent, link, declaration);
+      for (const part of noticed.flatMap((id) => ledger.books.part(id) ?? [])) {
+        ledger.apply(part, { next: { ...part.row, notice_due: false }, event: null }, link.actor);
+      }
+      ledger.woken.add(link.agentId);
+    },
+  };
+}
+
+export function leaveStep(
+  { id, workspace_id, agent_id }: Pick<AgentConnection, "id" | "workspace_id" | "agent_id">,
+  leastGraceSeconds: number,
+): Step<void> {
+  return {
+    workspaceId: workspace_id,
+    wants: { agents: [agent_id], heldBy: [agent_id] },
+    apply(ledger) {
+      const member = ledger.roster.get(agent_id);
+      if (!member || !ledger.roster.disconnect(member, id)) return;
+      ledger.roster.change(member.agent, { last_seen_at: ledger.tx.now });
+      if (member.connections.length === 0) announce(ledger, "agent.disconnected", agent_id);
+      for (const part of ledger.books.partsOf(agent_id)) {
+        ledger.applyDeadline(part);
+        if (part.row.connection_id === id) orphan(ledger, part, leastGraceSeconds);
+      }
+      // An older connection may be the newest now.
+      ledger.woken.add(agent_id);
+    },
+  };
+}
+
+function announce({ tx, workspaceId }: Ledger, type: string, agentId: string): void {
+  tx.announce(workspaceId, type, { service_agent_id: agentId });
+}
+
+function orphan(ledger: Ledger, part: Part, leastGraceSeconds: number): void {
+  const grace = Math.max(part.command.row.reconnect_grace_seconds, leastGraceSeconds);
+  ledger.apply(part, loseConnection(part.row, grace, ledger.tx.now), SYSTEM_ACTOR);
+}
+
+async function declare(ledger: Ledger, agent: AgentRow, link: Link, declaration: Declaration): Promise<void> {
+  for (const part of declaration.running.flatMap((id) => ledger.books.part(id) ?? [])) {
+    if (part.row.agent_id !== agent.id) continue;
+    ledger.applyDeadline(part);
+    if (isUnderWay(part.row)) await claim(ledger, part, link, false);
+    else if (!part.row.notice_due) sendNotice(ledger, part, link);
+  }
+
+  const version = declaration.version ?? agent.version;
+  const declared = declaration.capabilities && [...new Set(declaration.capabilities)];
+  const capabilities = declared ? JSON.stringify(declared) : agent.capabilities;
+  if (version === agent.version && capabilities === agent.capabilities) return;
+  if (capabilities !== agent.capabilities) ledger.relabelled.add(agent);
+  ledger.roster.change(agent, { version, capabilities });
+  const data = { service_agent_id: agent.id, version, capabilities: JSON.parse(capabilities) };
+  ledger.emit("agent.declared", data, link.actor);
+}
+
+/** Gives accepted work to this connection, unless a newer one has it and this one did not just accept it. */
+export async function claim(ledger: Ledger, part: Part, link: Link, justAccepted: boolean): Promise<void> {
+  const holderId = part.row.connection_id;
+  if (holderId === link.id) return;
+  await ledger.roster.load([link.agentId]);
+  const ids = ledger.roster.get(link.agentId)?.connections.map(({ id }) => id) ?? [];
+  if (!ids.includes(link.id)) {
+    // The connection has been given up for dead, so nothing would ever release the work.
+    if (justAccepted) orphan(ledger, part, RESTART_GRACE_SECONDS);
+  } else if (justAccepted || ids.indexOf(link.id) > ids.indexOf(holderId ?? "")) {
+    ledger.apply(part, takeOver(part.row, link.id), link.actor);
+  }
+}
+
+/** Repeats `command.cancel` or `command.timed_out` to a connection that may have missed it. */
+export function sendNotice({ tx, workspaceId }: Ledger, part: Part, link: Link): void {
+  const notice = noticeOf(part.row);
+  if (!notice) return;
+  const { json } = transientEvent(workspaceId, notice.type, eventData(part, notice.data), tx.now);
+  const { id, notice_due } = part.row;
+  tx.afterCommit(() => {
+    link.push(notice.type, json);
+    if (notice_due) link.noticed.push(id);
+  });
+}

@@ -1,0 +1,106 @@
+import { SYSTEM_ACTOR } from "../../../contract/events.ts";
+import { isoTime } from "../../../platform/iso-time.ts";
+import type { AgentCommand } from "../../../platform/store/models.ts";
+import type { Link } from "../channel/links.ts";
+import type { Part } from "../ledger/books.ts";
+import type { Ledger } from "../ledger/ledger.ts";
+import type { AgentRow } from "../ledger/tables.ts";
+import { lease } from "../rules/leases.ts";
+import { recheckPolicy } from "./verdicts.ts";
+
+/** A longer queue is read a page at a time. */
+const QUEUE_PAGE = 64;
+
+interface Receiver {
+  agent: AgentRow;
+  link: Link;
+  /** The last one read of a queue that goes on. Nothing behind it may be sent in this pass. */
+  horizon?: AgentCommand | undefined;
+}
+
+function queueOrder(a: AgentCommand, b: AgentCommand): number {
+  return Number(b.urgent) - Number(a.urgent) || Number(a.command_seq - b.command_seq);
+}
+
+function isWaiting({ row }: Part): boolean {
+  return row.status === "queued" && !row.held;
+}
+
+/** Leases what the woken agents have room for, and sends it after the commit. */
+export async function dispatch(ledger: Ledger): Promise<void> {
+  // A veto or a timeout on the way frees room for others.
+  while (ledger.woken.size > 0) {
+    const receivers = await findReceivers(ledger);
+    await loadQueues(ledger, receivers);
+    for (const receiver of receivers) await serve(ledger, receiver);
+  }
+}
+
+async function findReceivers({
+  woken,
+  roster,
+  depths,
+  surroundings: { links },
+}: Ledger): Promise<Receiver[]> {
+  const linked = [...woken].filter((agentId) => links.of(agentId).length > 0);
+  woken.clear();
+  await depths.load(linked);
+  const waiting = linked.filter((agentId) => depths.of(agentId).queued > 0);
+  await roster.load(waiting);
+  return waiting.flatMap((agentId) => {
+    const member = roster.get(agentId);
+    const link = links.of(agentId).find(({ id }) => id === member?.connections.at(-1)?.id);
+    return member && link?.ready ? { agent: member.agent, link } : [];
+  });
+}
+
+async function loadQueues({ books, depths }: Ledger, receivers: Receiver[]): Promise<void> {
+  const short: string[] = [];
+  for (const receiver of receivers) {
+    const { id } = receiver.agent;
+    const { storedQueued } = depths.of(id);
+    if (storedQueued > QUEUE_PAGE)
+      receiver.horizon = (await books.loadHeadOfQueue(id, QUEUE_PAGE))[QUEUE_PAGE - 1];
+    else if (storedQueued > 0) short.push(id);
+  }
+  await books.loadWholeQueues(short);
+}
+
+async function serve(ledger: Ledger, { agent, link, horizon }: Receiver): Promise<void> {
+  const { tx, books, depths } = ledger;
+  const { revision } = await ledger.rules();
+  const queue = books.partsOf(agent.id).filter(isWaiting);
+  queue.sort((a, b) => queueOrder(a.row, b.row));
+
+  for (const part of queue) {
+    if (horizon && queueOrder(part.row, horizon) > 0) break;
+    if (!part.row.urgent && depths.of(agent.id).inFlight >= agent.max_in_flight) return;
+    ledger.applyDeadline(part);
+    if (isWaiting(part) && part.command.row.policy_revision !== revision)
+      await recheckPolicy(ledger, part.command);
+    if (!isWaiting(part)) continue;
+    if (!link.reserve(tx, part.command.row.payload)) return tx.afterCommit(() => link.wakeWhenDrained());
+    send(ledger, part, agent, link);
+  }
+  if (horizon) tx.afterCommit(() => link.wakeWhenDrained());
+}
+
+function send(ledger: Ledger, part: Part, { id, name, slug }: AgentRow, link: Link): void {
+  const { command_type, priority, payload, principal_kind, principal_id, issued_by } = part.command.row;
+  const next = lease(part.row, link.id, ledger.tx.now);
+  const data = {
+    command_type,
+    created_by_user: principal_kind === "operator" ? { id: principal_id, email: issued_by } : null,
+    lease_expires_at: isoTime(next.lease_expires_at),
+    service_agent: { id, name, slug },
+    attempt: next.attempt,
+    priority,
+  };
+  const logged = ledger.apply(part, { next, event: { type: "command.dispatch", data } }, SYSTEM_ACTOR);
+  ledger.tx.afterCommit(() => {
+    // A commit can take longer than the time that was left.
+    if (!logged || ledger.surroundings.clock.now() >= (next.deadline_at?.getTime() ?? 0)) return;
+    // The log has the payload once, in `command.issued`. Only the agent's copy repeats it.
+    link.push(logged.type, `${logged.json.slice(0, -2)},"payload":${payload}}}`);
+  });
+}

@@ -1,0 +1,105 @@
+import { SYSTEM_ACTOR } from "../../../contract/events.ts";
+import { MAX_PAYLOAD_BYTES } from "../../../contract/primitives.ts";
+import { actorOf } from "../../../platform/principal.ts";
+import { ProblemError } from "../../../platform/problem.ts";
+import type { Command } from "../../../platform/store/models.ts";
+import type { CommandEntry } from "../ledger/books.ts";
+import type { Ledger } from "../ledger/ledger.ts";
+import type { Member } from "../ledger/roster.ts";
+import type { Issued, Order } from "../port.ts";
+import { toCommand } from "../present.ts";
+import { refuse } from "../rules/endings.ts";
+import type { Cause } from "../rules/move.ts";
+import { newCommandRow, newPartRow, payloadOf } from "../rules/new-rows.ts";
+import { newTally } from "../rules/roll-up.ts";
+import type { Step } from "./step.ts";
+import { enforcePolicy } from "./verdicts.ts";
+
+const MAX_UNFINISHED = 10_000;
+const QUEUE_FULL: Cause = {
+  code: "queue_full",
+  message: `The agent has ${MAX_UNFINISHED} unfinished commands`,
+};
+/** The keys, ids, times and framing of a dispatch. */
+const FRAME_OVERHEAD = 800;
+
+export function toIssued(result: CommandEntry | ProblemError): Issued {
+  if (result instanceof ProblemError) throw result;
+  return { command: toCommand(result.row), vetoed: result.row.vetoed_at_issue };
+}
+
+export function issueStep(order: Order): Step<CommandEntry | ProblemError> {
+  const { principal, request, idempotencyKey } = order;
+  const { target } = request;
+  return {
+    workspaceId: principal.workspaceId,
+    wants: {
+      agents: target.type === "entity" ? [target.id] : [],
+      idempotencyKeys: idempotencyKey === undefined ? [] : [idempotencyKey],
+    },
+    async apply(ledger) {
+      const row = newCommandRow(order, ledger.tx.now);
+      const first = idempotencyKey === undefined ? undefined : ledger.books.commandByKey(idempotencyKey);
+      if (first) return first.row.request_digest === row.request_digest ? first : keyConflict();
+
+      const targets = await ledger.roster.resolve(target);
+      await ledger.depths.load(targets.map(({ agent }) => agent.id));
+      return findRefusal(ledger, row, targets) ?? store(ledger, order, row, targets);
+    },
+  };
+}
+
+function keyConflict(): ProblemError {
+  return new ProblemError(409, "idempotency_conflict", "Idempotency-Key: was used before with another body");
+}
+
+function isFull(ledger: Ledger, row: Command, agentId: string): boolean {
+  const { queued, inFlight } = ledger.depths.of(agentId);
+  return row.priority !== "urgent" && queued + inFlight >= MAX_UNFINISHED;
+}
+
+function findRefusal(ledger: Ledger, row: Command, targets: Member[]): ProblemError | null {
+  const [first] = targets;
+  if (!first) return new ProblemError(422, "no_targets", `target: no agent matches ${row.target_summary}`);
+
+  const textBytes = (...texts: string[]): number => Buffer.byteLength(JSON.stringify(texts));
+  const bytes =
+    FRAME_OVERHEAD +
+    Buffer.byteLength(row.payload) +
+    textBytes(row.command_type, row.correlation_id, row.issued_by) +
+    targets.reduce((most, { agent }) => Math.max(most, textBytes(agent.name, agent.slug)), 0);
+  if (bytes > MAX_PAYLOAD_BYTES) {
+    const detail = `payload: makes a dispatch of ${bytes} bytes, and the limit is ${MAX_PAYLOAD_BYTES}`;
+    return new ProblemError(413, "payload_too_large", detail);
+  }
+  if (row.target_type === "entity" && isFull(ledger, row, first.agent.id)) {
+    return new ProblemError(429, QUEUE_FULL.code, QUEUE_FULL.message, { retry_after: 1 });
+  }
+  return null;
+}
+
+async function store(ledger: Ledger, order: Order, row: Command, targets: Member[]): Promise<CommandEntry> {
+  const { principal, request } = order;
+  const payload = payloadOf(request);
+  row.target_count = targets.length;
+  if (row.target_type === "entity") row.target_summary = `entity:${targets[0]?.agent.slug}`;
+  const { id: command_id, command_type, label, correlation_id, priority, target_count, issued_by } = row;
+  const { target } = request;
+  const { seq } = ledger.emit(
+    "command.issued",
+    { command_id, target, target_count, command_type, payload, label, correlation_id, priority, issued_by },
+    actorOf(principal),
+  );
+  row.seq = BigInt(seq ?? 0);
+
+  const full = new Set(targets.map(({ agent }) => agent.id).filter((id) => isFull(ledger, row, id)));
+  const command = ledger.books.addCommand(row, newTally(targets.length));
+  const parts = targets.map(({ agent }) => ledger.enqueue(newPartRow(row, agent), command));
+  const verdict = await enforcePolicy(ledger, command, parts, payload);
+  row.vetoed_at_issue = verdict.effect === "veto";
+  for (const part of parts) {
+    if (part.row.completed_at || !full.has(part.row.agent_id)) continue;
+    ledger.apply(part, refuse(part.row, QUEUE_FULL, ledger.tx.now), SYSTEM_ACTOR);
+  }
+  return command;
+}

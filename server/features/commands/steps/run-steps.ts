@@ -1,0 +1,46 @@
+import type { Lane, Transaction } from "../../../platform/store/types.ts";
+import { Ledger, type Surroundings } from "../ledger/ledger.ts";
+import { dispatch } from "./dispatch.ts";
+import type { Step, Wants } from "./step.ts";
+
+export interface Steps {
+  /** Runs a step through the lane. Steps that arrive together share their queries. */
+  run<Result>(step: Step<Result>): Promise<Result>;
+  /** Runs a step as part of another write. */
+  runIn<Result>(tx: Transaction, step: Step<Result>): Promise<Result>;
+}
+
+export function createSteps(lane: Lane, surroundings: Surroundings): Steps {
+  async function runGroup(tx: Transaction, steps: Step<unknown>[]): Promise<unknown[]> {
+    const results: unknown[] = [];
+    for (const workspaceId of new Set(steps.map((step) => step.workspaceId))) {
+      const ledger = new Ledger(tx, workspaceId, surroundings);
+      await prefetch(
+        ledger,
+        steps.filter((step) => step.workspaceId === workspaceId),
+      );
+      for (const [index, step] of steps.entries()) {
+        if (step.workspaceId === workspaceId) results[index] = await step.apply(ledger);
+      }
+      await dispatch(ledger);
+      await ledger.save();
+    }
+    return results;
+  }
+
+  const enqueue = lane.grouped(runGroup);
+  return {
+    run: <Result>(step: Step<Result>) => enqueue(step.workspaceId, step) as Promise<Result>,
+    runIn: async <Result>(tx: Transaction, step: Step<Result>) => (await runGroup(tx, [step]))[0] as Result,
+  };
+}
+
+async function prefetch({ books, roster, depths }: Ledger, steps: Step<unknown>[]): Promise<void> {
+  const wanted = (kind: keyof Wants): string[] => steps.flatMap((step) => step.wants[kind] ?? []);
+  const agents = wanted("agents");
+  await roster.load(agents);
+  await depths.load(agents.flatMap((reference) => roster.get(reference)?.agent.id ?? []));
+  await books.loadParts(wanted("parts"));
+  await books.loadHeldBy(wanted("heldBy"));
+  await books.loadKeys(wanted("idempotencyKeys"));
+}

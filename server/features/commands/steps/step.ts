@@ -1,0 +1,19 @@
+import type { Ledger } from "../ledger/ledger.ts";
+
+/** The rows that a step needs. They are read for all the steps of a group at once. */
+export interface Wants {
+  /** Ids or slugs. */
+  agents?: string[];
+  /** Ids of agent commands. */
+  parts?: string[];
+  /** Ids of agents, for whatever they may hold. */
+  heldBy?: string[];
+  idempotencyKeys?: string[];
+}
+
+/** One change to commands. It returns a refusal instead of throwing it, which would split up its group. */
+export interface Step<Result> {
+  readonly workspaceId: string;
+  readonly wants: Wants;
+  apply(ledger: Ledger): Result | Promise<Result>;
+}

@@ -1,0 +1,99 @@
+import type { Priority } from "../../../contract/commands.ts";
+import { type Actor, SYSTEM_ACTOR } from "../../../contract/events.ts";
+import { type JsonObject, parseJsonObject } from "../../../contract/json.ts";
+import { newId } from "../../../platform/ids.ts";
+import type { PolicyAgent, Verdict } from "../../policies/port.ts";
+import type { CommandEntry, Part } from "../ledger/books.ts";
+import type { Ledger } from "../ledger/ledger.ts";
+import type { Member } from "../ledger/roster.ts";
+import type { Decision } from "../port.ts";
+import { refuse } from "../rules/endings.ts";
+import { fieldsOf } from "../rules/fields.ts";
+import { hold, release } from "../rules/leases.ts";
+import type { Cause } from "../rules/move.ts";
+import type { Step } from "./step.ts";
+
+function toPolicyAgent({ agent, connections }: Member): PolicyAgent {
+  const { id, slug, kind, tags, capabilities, state } = agent;
+  const online = connections.length > 0;
+  return { id, slug, kind, tags, capabilities, state, online, status: null, battery_level: null };
+}
+
+/** Asks policy about queued parts of a command, and fails or holds them if it says so. */
+export async function enforcePolicy(
+  ledger: Ledger,
+  command: CommandEntry,
+  queued: Part[],
+  payload: JsonObject,
+): Promise<Verdict> {
+  const { row } = command;
+  const rules = await ledger.rules();
+  const fields = new Map(fieldsOf(row.command_type, payload)?.map(({ name, value }) => [name, value]));
+  const verdict = rules.judge({
+    command: {
+      type: row.command_type,
+      payload,
+      fields,
+      priority: row.priority as Priority,
+      target_count: row.target_count,
+    },
+    agents: queued.flatMap((part) => ledger.roster.get(part.row.agent_id) ?? []).map(toPolicyAgent),
+    principal: { id: row.principal_id, kind: row.principal_kind, role: row.principal_role },
+    now: ledger.tx.now,
+  });
+  row.policy_revision = rules.revision;
+  ledger.books.touch(command);
+
+  if (verdict.effect === "veto") {
+    const { reason, policy_id } = verdict;
+    ledger.emit("command.vetoed", { command_id: row.id, reason, policy_id }, SYSTEM_ACTOR);
+    failAll(ledger, command, queued, { code: "vetoed", message: reason }, SYSTEM_ACTOR);
+  } else if (verdict.effect === "require_approval" && row.approval !== "approved") {
+    for (const part of queued) ledger.apply(part, hold(part.row), SYSTEM_ACTOR);
+    if (row.approval === null) {
+      Object.assign(row, { approval: "pending", approval_request_id: newId() });
+      ledger.afterSave(async () => ledger.surroundings.approvals?.open(ledger.tx, row, verdict));
+    }
+  }
+  return verdict;
+}
+
+/** Judges all that is still queued of a command, with the rules and agents as they are now. */
+export async function recheckPolicy(ledger: Ledger, command: CommandEntry): Promise<void> {
+  const unfinished = await ledger.books.unfinishedOfCommand(command.row.id);
+  const queued = unfinished.filter(({ row }) => row.status === "queued");
+  if (queued.length === 0) return;
+  await ledger.roster.load(queued.map(({ row }) => row.agent_id));
+  await enforcePolicy(ledger, command, queued, parseJsonObject(command.row.payload));
+}
+
+/** The command's own events tell of this, so its parts log none. */
+function failAll(ledger: Ledger, command: CommandEntry, parts: Part[], cause: Cause, actor: Actor): void {
+  command.row.reason = cause.message;
+  for (const part of parts)
+    ledger.apply(part, { ...refuse(part.row, cause, ledger.tx.now), event: null }, actor);
+}
+
+export function decideStep(
+  workspaceId: string,
+  commandId: string,
+  decision: Decision,
+  actor: Actor,
+): Step<void> {
+  return {
+    workspaceId,
+    wants: {},
+    async apply(ledger) {
+      const held = (await ledger.books.unfinishedOfCommand(commandId)).filter(({ row }) => row.held);
+      const command = ledger.books.command(commandId);
+      if (command?.row.approval !== "pending") return;
+      command.row.approval = decision.approved ? "approved" : null;
+      ledger.books.touch(command);
+      if (!decision.approved) {
+        return failAll(ledger, command, held, { code: decision.code, message: decision.message }, actor);
+      }
+      for (const part of held) ledger.apply(part, release(part.row, command.row, ledger.tx.now), actor);
+      await recheckPolicy(ledger, command);
+    },
+  };
+}

@@ -1,0 +1,37 @@
+import type { Db } from "../../platform/store/types.ts";
+import { leaveStep, RESTART_GRACE_SECONDS } from "./steps/connections.ts";
+import type { Steps } from "./steps/run-steps.ts";
+import type { Step } from "./steps/step.ts";
+
+const PAGE = 500;
+
+function expireStep(workspaceId: string, id: string): Step<void> {
+  return {
+    workspaceId,
+    wants: { parts: [id] },
+    apply(ledger) {
+      const part = ledger.books.part(id);
+      if (part) ledger.applyDeadline(part);
+    },
+  };
+}
+
+/** Fires every deadline up to `now`. Each is checked again under the lock, so two sweeps fire it once. */
+export async function sweepDeadlines(db: Db, steps: Steps, now: Date): Promise<void> {
+  for (;;) {
+    const due = await db.agentCommand.findMany({
+      where: { deadline_at: { lte: now } },
+      select: { id: true, workspace_id: true },
+      orderBy: { deadline_at: "asc" },
+      take: PAGE,
+    });
+    await Promise.all(due.map(({ id, workspace_id }) => steps.run(expireStep(workspace_id, id))));
+    if (due.length < PAGE) return;
+  }
+}
+
+/** Ends the connections of an earlier run. Their grace starts now, when agents can first come back. */
+export async function releaseOldConnections(db: Db, steps: Steps): Promise<void> {
+  const connections = await db.agentConnection.findMany();
+  await Promise.all(connections.map((connection) => steps.run(leaveStep(connection, RESTART_GRACE_SECONDS))));
+}

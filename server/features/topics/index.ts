@@ -1,0 +1,35 @@
+import { type JsonObject, stringifyJson } from "../../contract/json.ts";
+import type { Context } from "../../platform/context.ts";
+import { createPresence } from "../../platform/phoenix/presence.ts";
+import { type EventTopic, isOperatorOf, type TopicsPort } from "./port.ts";
+import { serveTopic } from "./serve-topic.ts";
+
+/** Every operator is sent every agent's presence, so what an agent says of itself is left out past this. */
+const MAX_PRESENCE_METADATA = 4096;
+
+const WORKSPACE: EventTopic = {
+  prefix: "workspace:",
+  types: ["*"],
+  keyOf: (event) => event.workspace_id,
+  mayJoin: isOperatorOf,
+};
+
+export function mountTopics(context: Context): TopicsPort {
+  const { channels, clock } = context;
+  const presence = createPresence((topic, event, payload) => channels.broadcast(topic, event, payload));
+  serveTopic(context, WORKSPACE, presence.sendState);
+
+  return {
+    define: (topic) => serveTopic(context, topic),
+    trackAgent({ id, name, workspaceId }, metadata) {
+      const online_at = new Date(clock.now()).toISOString();
+      const metaOf = (said: JsonObject): JsonObject => ({
+        ...(stringifyJson(said).length <= MAX_PRESENCE_METADATA ? said : { truncated: true }),
+        slug: name,
+        online_at,
+      });
+      const handle = presence.track(WORKSPACE.prefix + workspaceId, id, metaOf(metadata));
+      return { update: (said) => handle.update(metaOf(said)), untrack: () => handle.untrack() };
+    },
+  };
+}

@@ -1,0 +1,32 @@
+import type { JsonObject } from "../../contract/json.ts";
+import type { BusEvent } from "../../platform/events/bus-event.ts";
+import type { Principal } from "../../platform/principal.ts";
+
+/** A family of topics that carry events, each `{prefix}{key}`. A subscriber sees only its own workspace's. */
+export interface EventTopic {
+  /** With its colon: `trace:`. */
+  prefix: string;
+  /** The types that it carries, as patterns that do not overlap. */
+  types: readonly string[];
+  /** Which topic of the family an event belongs on, or null for none. */
+  keyOf(event: BusEvent): string | null;
+  mayJoin(principal: Principal, key: string): boolean | Promise<boolean>;
+}
+
+export interface AgentPresence {
+  update(metadata: JsonObject): void;
+  untrack(): void;
+}
+
+export interface TopicsPort {
+  /** Serves the topics, with `types` and `after` on their joins. */
+  define(topic: EventTopic): void;
+  /** Shows one connection of an agent in its workspace's Presence. */
+  trackAgent(agent: Principal, metadata: JsonObject): AgentPresence;
+}
+
+/** For a topic whose key is a workspace's id. */
+export function isOperatorOf(principal: Principal, workspaceId: string): boolean {
+  const { kind, scopes } = principal;
+  return kind === "operator" && principal.workspaceId === workspaceId && scopes.includes("events:read");
+}
