@@ -27,7 +27,13 @@ export type {
 } from "../../server/contract/commands.ts";
 export type { Envelope, LoggedEvent } from "../../server/contract/events.ts";
 export { type JsonObject, parseJson, stringifyJson } from "../../server/contract/json.ts";
-export type { NewPolicy, Policy, PolicyChange, Rule } from "../../server/contract/policies.ts";
+export type {
+  NewPolicy,
+  Policy,
+  PolicyChange,
+  Rule,
+  RuleCheckResult,
+} from "../../server/contract/policies.ts";
 export type { Page } from "../../server/contract/primitives.ts";
 export { connectAgent } from "./agent/connect-agent.ts";
 export type { AgentOptions, ConnectedAgent, Handler, HandlerContext } from "./agent/types.ts";

@@ -1,4 +1,10 @@
-import type { NewPolicy, Policy, PolicyChange, Rule } from "../../../server/contract/policies.ts";
+import type {
+  DraftRule,
+  NewPolicy,
+  Policy,
+  PolicyChange,
+  RuleCheckResult,
+} from "../../../server/contract/policies.ts";
 import type { CallOptions, Requester } from "../rest/http.ts";
 import { type Listing, listing, type PageQuery } from "../rest/listing.ts";
 import { path } from "../rest/path.ts";
@@ -9,8 +15,8 @@ export interface Policies {
   create(body: NewPolicy, options?: CallOptions): Promise<Policy>;
   update(id: string, body: PolicyChange, options?: CallOptions): Promise<Policy>;
   delete(id: string, options?: CallOptions): Promise<void>;
-  /** Rejects as saving these rules would, and saves nothing. */
-  check(body: { rules: Rule[] }, options?: CallOptions): Promise<unknown>;
+  /** Says what is wrong with these rules, and saves nothing. */
+  check(body: { rules: DraftRule[] }, options?: CallOptions): Promise<RuleCheckResult>;
 }
 
 export function policies(request: Requester): Policies {
