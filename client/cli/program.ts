@@ -56,6 +56,7 @@ export async function run(args: string[], terminal: Terminal): Promise<number> {
   // The program's options are taken from anywhere on the line, and a command may want this name for its own.
   if (args.length <= 1) program.version(createRequire(import.meta.url)("controlbus/package.json").version);
   for (const addGroup of GROUPS) addGroup(program, cli);
+  for (const group of program.commands) group.hook("preSubcommand", refuseUnknownSubcommand);
 
   try {
     await program.parseAsync(args, { from: "user" });
@@ -66,6 +67,14 @@ export async function run(args: string[], terminal: Terminal): Promise<number> {
     cli.output.error(error);
     return exitCodeOf(error);
   }
+}
+
+/** Commander would hand a mistyped subcommand to the group's default, as an argument too many. */
+function refuseUnknownSubcommand(group: Command, chosen: Command): void {
+  const [word] = group.args;
+  if (word === undefined || word === chosen.name() || word.startsWith("-")) return;
+  const known = group.commands.map((command) => command.name()).join(", ");
+  throw invalidInput(`unknown command '${group.name()} ${word}'. Use one of: ${known}`);
 }
 
 function usageMessage(text: string): string {

@@ -102,6 +102,7 @@ describe.each(engines)("on %s", (engine) => {
 
   it.each([
     ["whoamy", 2, "Did you mean whoami"],
+    ["members delte x", 2, "Use one of: list, create, update, delete"],
     ["members --limit 0", 2, "above 0"],
     ["credentials create x --expires-in soon", 2, "such as 30s"],
     ["whoami --tokn=secret", 2, "unknown option '--tokn'"],

@@ -30,6 +30,12 @@ describe.each(engines)("on %s", (engine) => {
     expect(await cli.json("policies")).toMatchObject([{ id, rules: [{ max: 1.5 }] }]);
   });
 
+  it("takes a name that only looks the same for the same policy", async () => {
+    const { id } = await cli.json("policies apply -", { stdin: "name: Größe 1\nrules: []" });
+    const again = await cli.json("policies apply -", { stdin: "name: Gro\u0308ße\u00a01\nrules: []" });
+    expect(again).toMatchObject({ id, name: "Größe 1" });
+  });
+
   it("applies what it shows as JSON", async () => {
     await cli.json("policies apply -", { stdin: limit(2) });
     const { stdout } = await cli("policies show Speed --json");

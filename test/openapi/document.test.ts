@@ -69,6 +69,14 @@ it("takes bodies and queries from the routes' schemas", () => {
   );
 });
 
+it("describes ids and times by their format alone", () => {
+  expect(document.components.schemas.Member.properties).toMatchObject({ id: { format: "uuid" } });
+  expect(document.components.schemas.Member.properties.created_at).toEqual({
+    type: "string",
+    format: "date-time",
+  });
+});
+
 it("lists the problems that a route can answer with, and no body for 204", () => {
   const statuses = (method, path) => Object.keys(operation(method, path).responses).join(" ");
   expect(statuses("patch", "/members/{id}")).toBe("200 400 401 403 404 413 422 default");

@@ -42,7 +42,10 @@ export function policyCommands(program: Command, cli: Invocation): void {
       const known =
         typeof wanted.name === "string" &&
         (await lookUp(policies.list({ limit: 1000 }), "policy", wanted.name, ({ name }) => name));
-      print(cli, await (known ? policies.update(known.id, wanted) : policies.create(wanted)));
+      print(
+        cli,
+        await (known ? policies.update(known.id, { ...wanted, name: known.name }) : policies.create(wanted)),
+      );
       cli.output.note(known ? "Updated." : "Created.");
     });
 

@@ -10,7 +10,8 @@ export async function lookUp<Item extends { id: string }>(
   const named: Item[] = [];
   for await (const item of items) {
     if (item.id === reference.toLowerCase()) return item;
-    if (nameOf(item) === reference) named.push(item);
+    // A name may have been saved with separate accents or no-break spaces, and look the same.
+    if (nameOf(item).normalize("NFKC") === reference.normalize("NFKC")) named.push(item);
   }
   if (named.length <= 1) return named[0];
   const ids = named.map(({ id }) => id).join(", ");

@@ -20,6 +20,9 @@ const PAGE = `<!doctype html>
   .swagger-ui .wrapper { max-width: 1100px }
   .swagger-ui .info { margin: 32px 0 0 }
   .swagger-ui .scheme-container { box-shadow: none; margin: 0; padding: 8px 0 }
+  .swagger-ui .info li { line-height: 1.7 }
+  .swagger-ui .renderedMarkdown code { padding: 1px 4px; color: inherit; font-size: 90% }
+  .swagger-ui .parameter__name { white-space: nowrap }
 </style>
 <main id="reference"></main>
 <script src="docs/swagger-ui-bundle.js"></script>

@@ -43,8 +43,15 @@ export const finishDocument: SwaggerTransformObject = (draft) => {
     parameters: { Workspace: WORKSPACE_HEADER },
   });
   dropUnusedSchemas(document);
-  return document as unknown as ReturnType<SwaggerTransformObject>;
+  return JSON.parse(JSON.stringify(document, withoutNoise));
 };
+
+/** Drops what zod spells out beside a format or a type. Viewers would make unreadable examples from it. */
+function withoutNoise(this: JsonObject, key: string, value: unknown): unknown {
+  if (key === "pattern" && (this.format === "uuid" || this.format === "date-time")) return undefined;
+  const isBound = key === "minimum" || key === "maximum";
+  return isBound && Math.abs(Number(value)) === Number.MAX_SAFE_INTEGER ? undefined : value;
+}
 
 /** Each named schema is converted twice, for requests and for replies, and most serve only one of them. */
 function dropUnusedSchemas(document: Document): void {
