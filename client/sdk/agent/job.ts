@@ -77,9 +77,10 @@ export class Job {
   }
 
   private async complete(result: unknown): Promise<void> {
-    let result_payload: JsonObject;
+    let result_payload: JsonObject | undefined;
     try {
-      result_payload = toPayload(result);
+      // Without a result, the server keeps the progress so far.
+      result_payload = result === undefined ? undefined : toPayload(result);
     } catch (error) {
       return this.fail(
         "invalid_result",

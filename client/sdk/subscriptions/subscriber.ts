@@ -39,7 +39,7 @@ export class Subscriber {
   constructor(options: SubscribeOptions) {
     this.options = options;
     this.lifecycle = new Lifecycle(options);
-    this.types = options.types ?? ["*"];
+    this.types = options.types?.length ? [...options.types] : ["*"];
     this.seq = options.after ?? null;
     // Checked here, since a refused join would also end the others who share the topic.
     if (

@@ -39,12 +39,13 @@ export class TopicFeed {
     this.membership?.leave();
   }
 
-  private params(): { types?: string[]; after?: number } {
+  private params(): { types?: string[]; after?: number; presence: boolean } {
     const all = [...this.subscribers];
     const types = [...new Set(all.flatMap((subscriber) => subscriber.types))];
     const places = all.flatMap(({ seq }) => seq ?? []);
     this.askedAfter = places.length ? Math.min(...places) : undefined;
-    return { types: types.length > MAX_PATTERNS ? undefined : types, after: this.askedAfter };
+    const presence = all.some(({ options }) => options.onPresence);
+    return { types: types.length > MAX_PATTERNS ? undefined : types, after: this.askedAfter, presence };
   }
 
   private joined({ seq, recovered }: SubscriptionReply): void {
