@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import type { RuleCheckResult } from "../../../server/contract/policies.ts";
 import type { Client, NewPolicy, Policy, Rule } from "../../sdk/index.ts";
 import { EXIT } from "../exit.ts";
 import { readDocument } from "../input/document.ts";
@@ -54,7 +53,7 @@ export function policyCommands(program: Command, cli: Invocation): void {
     .description("Check the rules in a file, and save nothing")
     .action(async (file: string) => {
       const { rules } = await readPolicy(cli, file);
-      const result = (await (await cli.client()).policies.check({ rules })) as RuleCheckResult;
+      const result = await (await cli.client()).policies.check({ rules });
       const faults = result.errors.map(({ rule, message }) => `Rule ${rule + 1}: ${message}`);
       cli.output.result(result, ...(result.valid ? ["The rules are valid."] : faults));
       if (!result.valid) cli.exitCode = EXIT.invalid;
