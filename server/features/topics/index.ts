@@ -1,8 +1,10 @@
 import { type JsonObject, stringifyJson } from "../../contract/json.ts";
 import type { Context } from "../../platform/context.ts";
 import { createPresence } from "../../platform/phoenix/presence.ts";
+import { agentFigures, commandFigures } from "./core-figures.ts";
 import { type EventTopic, isOperatorOf, type TopicsPort } from "./port.ts";
 import { serveTopic } from "./serve-topic.ts";
+import { Summaries } from "./summaries.ts";
 
 /** Every operator is sent every agent's presence, so what an agent says of itself is left out past this. */
 const MAX_PRESENCE_METADATA = 4096;
@@ -17,9 +19,13 @@ const WORKSPACE: EventTopic = {
 export function mountTopics(context: Context): TopicsPort {
   const { channels, clock } = context;
   const presence = createPresence((topic, event, payload) => channels.broadcast(topic, event, payload));
-  serveTopic(context, WORKSPACE, presence.sendState);
+  const summaries = new Summaries(context);
+  summaries.add(agentFigures);
+  summaries.add(commandFigures);
+  serveTopic(context, WORKSPACE, { sendPresence: presence.sendState, summaries });
 
   return {
+    summarise: (figures) => summaries.add(figures),
     define: (topic) => serveTopic(context, topic),
     trackAgent({ id, name, workspaceId }, metadata) {
       const online_at = new Date(clock.now()).toISOString();

@@ -1,6 +1,8 @@
 import type { JsonObject } from "../../contract/json.ts";
+import type { WorkspaceSummary } from "../../contract/summary.ts";
 import type { BusEvent } from "../../platform/events/bus-event.ts";
 import type { Principal } from "../../platform/principal.ts";
+import type { Db } from "../../platform/store/types.ts";
 
 /** A family of topics that carry events, each `{prefix}{key}`. A subscriber sees only its own workspace's. */
 export interface EventTopic {
@@ -18,7 +20,12 @@ export interface AgentPresence {
   untrack(): void;
 }
 
+/** Counts a feature's part of `workspace.summary`. It is asked again only after the workspace logs an event. */
+export type Figures = (db: Db, workspaceId: string) => Promise<Partial<WorkspaceSummary>>;
+
 export interface TopicsPort {
+  /** @example topics.summarise(async (db, id) => ({ open_alerts: await countOpenAlerts(db, id) })); */
+  summarise(figures: Figures): void;
   /** Serves the topics, with `types` and `after` on their joins. */
   define(topic: EventTopic): void;
   /** Shows one connection of an agent in its workspace's Presence. */

@@ -1,10 +1,11 @@
-import { type SubscriptionReply, subscription } from "../../contract/events.ts";
+import { matchesPattern, type SubscriptionReply, subscription } from "../../contract/events.ts";
 import type { Context } from "../../platform/context.ts";
 import { type Channel, EncodedPayload, type JoinResult, type Reply } from "../../platform/phoenix/types.ts";
 import type { Principal } from "../../platform/principal.ts";
 import type { Store } from "../../platform/store/types.ts";
 import type { EventTopic } from "./port.ts";
 import { Subscriber } from "./subscriber.ts";
+import { SUMMARY, type Summaries } from "./summaries.ts";
 
 const UNKNOWN_EVENT: Reply = { status: "error", response: { reason: "unknown_event" } };
 
@@ -24,12 +25,13 @@ async function locate(
   return { seq, recovered: next !== null };
 }
 
-/** `sendPresence` is given for a topic that has Presence. */
-export function serveTopic(
-  { bus, channels, store }: Context,
-  topic: EventTopic,
-  sendPresence?: (channel: Channel<Principal>) => void,
-): void {
+/** What the workspace topic carries besides the bus's events. */
+interface Overview {
+  sendPresence(channel: Channel<Principal>): void;
+  summaries: Summaries;
+}
+
+export function serveTopic({ bus, channels, store }: Context, topic: EventTopic, overview?: Overview): void {
   for (const pattern of topic.types) {
     bus.subscribe(pattern, (event) => {
       const name = `${topic.prefix}${topic.keyOf(event)}`;
@@ -48,13 +50,22 @@ export function serveTopic(
 
     const { types, after = null, presence } = data;
     const response = await locate(store, principal.workspaceId, after);
-    const withPresence = sendPresence !== undefined && presence !== false;
-    const joined = (): void =>
-      void new Subscriber(channel, topic, types?.length ? types : null)
-        .start(store, Math.min(after ?? response.seq, response.seq), withPresence)
-        .then(() => withPresence && sendPresence(channel))
-        .catch((error) => channel.crash(error));
-    return { response, handler: { joined, handle: () => UNKNOWN_EVENT } };
+    const patterns = types?.length ? types : null;
+    const withPresence = overview !== undefined && presence !== false;
+    const withSummary = patterns?.some((pattern) => matchesPattern(pattern, SUMMARY)) ?? true;
+    let ended = (): void => {};
+    const ending = new Promise<void>((resolve) => {
+      ended = resolve;
+    });
+
+    async function follow(): Promise<void> {
+      const start = Math.min(after ?? response.seq, response.seq);
+      await new Subscriber(channel, topic, patterns).start(store, start, withPresence);
+      if (withPresence) overview?.sendPresence(channel);
+      if (withSummary) await overview?.summaries.serve(channel, ending);
+    }
+    const joined = (): void => void follow().catch((error) => channel.crash(error));
+    return { response, handler: { joined, ended, handle: () => UNKNOWN_EVENT } };
   }
 
   channels.route({ pattern: `${topic.prefix}*`, join });

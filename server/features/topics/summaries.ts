@@ -1,0 +1,77 @@
+import { stringifyJson } from "../../contract/json.ts";
+import type { WorkspaceSummary } from "../../contract/summary.ts";
+import { repeat } from "../../platform/clock.ts";
+import type { Context } from "../../platform/context.ts";
+import { transientEvent } from "../../platform/events/bus-event.ts";
+import { type Channel, EncodedPayload } from "../../platform/phoenix/types.ts";
+import type { Principal } from "../../platform/principal.ts";
+import type { Figures } from "./port.ts";
+
+export const SUMMARY = "workspace.summary";
+const PAUSE_MS = 1000;
+
+const NOTHING: WorkspaceSummary = {
+  agents: { total: 0, online: 0 },
+  commands: { pending: 0, acked: 0, failed: 0, timeout: 0 },
+  pending_approvals: 0,
+  open_alerts: 0,
+};
+
+interface Count {
+  /** Where the log stood. The figures hold until it moves. */
+  seq: number;
+  at: number;
+  summary: Promise<WorkspaceSummary>;
+}
+
+/** Counts a workspace only while someone listens, and once for all its listeners. */
+export class Summaries {
+  readonly #context: Context;
+  readonly #sources: Figures[] = [];
+  readonly #counts = new Map<string, Count>();
+
+  constructor(context: Context) {
+    this.#context = context;
+  }
+
+  add(figures: Figures): void {
+    this.#sources.push(figures);
+  }
+
+  /** Sends a summary now, and then whenever it has changed, a second apart or more. Ends with the channel. */
+  async serve(channel: Channel<Principal>, ended: Promise<void>): Promise<void> {
+    const { clock, log } = this.#context;
+    const { workspaceId } = channel.socket.identity;
+    const report = (err: unknown): void => log.debug({ err }, "no workspace summary");
+    let sent = "";
+
+    const send = async (maxAgeMs: number): Promise<void> => {
+      const summary = await this.#read(workspaceId, maxAgeMs);
+      const json = stringifyJson(summary);
+      if (json === sent) return;
+      sent = json;
+      const event = transientEvent(workspaceId, SUMMARY, summary, new Date(clock.now()));
+      channel.push(SUMMARY, new EncodedPayload(event.json));
+    };
+
+    if (channel.ended) return;
+    await send(0).catch(report);
+    const repeating = repeat(clock, PAUSE_MS, () => send(PAUSE_MS), report);
+    await ended;
+    await repeating.stop();
+    this.#counts.delete(workspaceId);
+  }
+
+  #read(workspaceId: string, maxAgeMs: number): Promise<WorkspaceSummary> {
+    const { store, clock } = this.#context;
+    const seq = store.feed.position(workspaceId);
+    const last = this.#counts.get(workspaceId);
+    if (last && (last.seq === seq || clock.now() - last.at < maxAgeMs)) return last.summary;
+
+    const parts = Promise.all(this.#sources.map((figures) => figures(store.db, workspaceId)));
+    const summary = parts.then((counted): WorkspaceSummary => Object.assign({}, NOTHING, ...counted));
+    this.#counts.set(workspaceId, { seq, at: clock.now(), summary });
+    summary.catch(() => this.#counts.delete(workspaceId));
+    return summary;
+  }
+}
