@@ -6,6 +6,8 @@ import { type Commands, commands } from "./resources/commands.ts";
 import { type Credentials, credentials } from "./resources/credentials.ts";
 import { type Events, events } from "./resources/events.ts";
 import { type Members, members } from "./resources/members.ts";
+import { type Missions, missions } from "./resources/missions.ts";
+import { type OtaUpdates, otaUpdates } from "./resources/ota-updates.ts";
 import { type Policies, policies } from "./resources/policies.ts";
 import { type Sessions, sessions } from "./resources/sessions.ts";
 import { type Workspaces, workspaces } from "./resources/workspaces.ts";
@@ -35,6 +37,8 @@ export interface Client {
   credentials: Credentials;
   events: Events;
   members: Members;
+  missions: Missions;
+  otaUpdates: OtaUpdates;
   policies: Policies;
   sessions: Sessions;
   workspaces: Workspaces;
@@ -65,6 +69,8 @@ export function createClient(options: ClientOptions): Client {
     credentials: credentials(request),
     events: events(request),
     members: members(request),
+    missions: missions(request),
+    otaUpdates: otaUpdates(request),
     policies: policies(request),
     sessions: sessions(request),
     workspaces: workspaces(request),

@@ -28,6 +28,22 @@ export type {
 export type { Envelope, LoggedEvent } from "../../server/contract/events.ts";
 export { type JsonObject, parseJson, stringifyJson } from "../../server/contract/json.ts";
 export type {
+  Mission,
+  MissionControl,
+  MissionStart,
+  MissionStatus,
+  MissionStatusUpdate,
+  NewMission,
+} from "../../server/contract/missions.ts";
+export type {
+  NewOtaUpdate,
+  OtaInstall,
+  OtaStatus,
+  OtaStatusChange,
+  OtaUpdate,
+  OtaUpdateType,
+} from "../../server/contract/ota.ts";
+export type {
   NewPolicy,
   Policy,
   PolicyChange,
@@ -44,6 +60,8 @@ export type { AgentQuery } from "./resources/agents.ts";
 export type { CommandQuery, SendOptions, Wait } from "./resources/commands.ts";
 export type { CredentialQuery } from "./resources/credentials.ts";
 export type { EventQuery } from "./resources/events.ts";
+export type { MissionQuery } from "./resources/missions.ts";
+export type { OtaUpdateQuery } from "./resources/ota-updates.ts";
 export type { CallOptions, RequestOptions } from "./rest/http.ts";
 export type { Listing, PageQuery } from "./rest/listing.ts";
 export type { ConnectionState } from "./socket/lifecycle.ts";

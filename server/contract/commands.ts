@@ -36,7 +36,7 @@ export const fields = z
   .max(256)
   .refine((list) => new Set(list.map(({ name }) => name)).size === list.length, "names a field twice");
 
-const seconds = z.number().min(1).max(THIRTY_DAYS);
+export const seconds = z.number().min(1).max(THIRTY_DAYS);
 
 export const newCommand = z
   .strictObject({

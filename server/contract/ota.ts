@@ -7,7 +7,14 @@ export const otaUpdateType = z.enum(["firmware", "software", "config", "security
 export type OtaUpdateType = z.infer<typeof otaUpdateType>;
 
 /** Also the values of `result_payload.stage`. */
-export const otaStatus = z.enum(["pending", "downloading", "installing", "completed", "failed", "rolled_back"]);
+export const otaStatus = z.enum([
+  "pending",
+  "downloading",
+  "installing",
+  "completed",
+  "failed",
+  "rolled_back",
+]);
 export type OtaStatus = z.infer<typeof otaStatus>;
 
 const robot = agentReference.describe("A robot's id or slug");

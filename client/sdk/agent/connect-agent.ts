@@ -36,6 +36,7 @@ export function connectAgent(options: AgentOptions): ConnectedAgent {
     interrupted: (cause) => lifecycle.interrupted(cause),
     ended: stop,
   });
+  for (const command of options.resume ?? []) void jobs.take(command, channel, true);
   const heartbeats =
     options.heartbeat && setInterval(beat, options.heartbeatIntervalMs ?? HEARTBEAT_INTERVAL_MS);
 

@@ -21,6 +21,7 @@ export class Job {
   private readonly stopping = new AbortController();
   private endedByServer = false;
   private handlerEnded = false;
+  private handedOver = false;
   private unsentProgress: JsonObject | null = null;
   private sendingProgress: Promise<void> | null = null;
 
@@ -31,23 +32,32 @@ export class Job {
     this.warn = warn;
   }
 
-  async run(handler: Handler): Promise<void> {
+  async run(handler: Handler, resumed: boolean): Promise<void> {
     const { signal } = this.stopping;
     const accepted = await this.report("command.accepted", {});
     // A repeated acceptance is confirmed even if the work has ended since, but the notice comes first.
-    if (accepted.status !== "ok" || this.endedByServer) return this.warnIfRefused("acceptance", accepted);
+    // Resumed work has begun, so its handler must hear of such an end and clean up.
+    const runs = this.endedByServer ? resumed : accepted.status === "ok";
+    if (!runs) return this.warnIfRefused("acceptance", accepted);
 
     let result: unknown;
     try {
-      signal.throwIfAborted();
+      if (!resumed) signal.throwIfAborted();
       this.started = true;
-      result = await handler(this.command, { signal, progress: (update) => this.progress(update) });
+      result = await handler(this.command, {
+        signal,
+        resumed,
+        progress: (update) => this.progress(update),
+        handOver: () => this.handOver(),
+      });
     } catch (error) {
+      if (this.handedOver) return;
       const wasAborted = signal.aborted && error instanceof Error && error.name === "AbortError";
       const cause: unknown = wasAborted ? signal.reason : error;
       await this.flushProgress();
       return this.fail(codeOf(cause), messageOf(cause));
     }
+    if (this.handedOver) return;
     await this.flushProgress();
     await this.complete(result);
   }
@@ -74,6 +84,11 @@ export class Job {
   end(reason: ControlBusError): void {
     this.endedByServer = true;
     this.abort(reason);
+  }
+
+  private handOver(): Promise<void> {
+    this.handedOver = true;
+    return this.flushProgress();
   }
 
   private async complete(result: unknown): Promise<void> {

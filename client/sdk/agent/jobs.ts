@@ -23,7 +23,7 @@ export class Jobs {
     }
   }
 
-  async take(command: Dispatch, channel: AgentChannel): Promise<void> {
+  async take(command: Dispatch, channel: AgentChannel, resumed = false): Promise<void> {
     const { id, command_type } = command;
     // Dispatched again because the acceptance was lost, which the job is already repeating.
     if (this.held.has(id)) return;
@@ -32,7 +32,7 @@ export class Jobs {
     this.held.set(id, job);
 
     if (this.alreadyRun.has(id)) await job.fail("already_run", "The agent has already run this command");
-    else if (handler) await job.run(handler);
+    else if (handler) await job.run(handler, resumed);
     else await job.fail("unknown_command_type", `The agent has no handler for ${command_type}`);
 
     if (job.started) this.remember(id);

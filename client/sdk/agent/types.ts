@@ -8,6 +8,13 @@ export interface HandlerContext {
   progress(update: JsonObject): void;
   /** Aborts when the work should stop. Its reason is a `ControlBusError` whose `code` says why. */
   signal: AbortSignal;
+  /** The command comes from `resume`. If it has ended meanwhile, `signal` is already aborted. */
+  resumed: boolean;
+  /**
+   * Leaves the command unfinished, for a later process to `resume`. Resolves once the progress so far is stored.
+   * Nothing more is reported, however the handler ends.
+   */
+  handOver(): Promise<void>;
 }
 
 /** What it returns is the command's result, and what it throws is the command's failure. */
@@ -18,6 +25,8 @@ export interface AgentOptions extends Omit<LinkOptions, "workspaceId">, Lifecycl
   token: string;
   /** By command type. */
   handlers: Record<string, Handler>;
+  /** Commands that an earlier process accepted and saved. They are taken over, and their handlers called again. */
+  resume?: Dispatch[];
   version?: string;
   /** Declared along with the command types of `handlers`. */
   capabilities?: string[];

@@ -10,7 +10,7 @@ import type { AgentEventHandler, CommandsPort } from "./port.ts";
 import { agentCommandRoutes } from "./rest/agent-command-routes.ts";
 import { commandRoutes } from "./rest/command-routes.ts";
 import { describeChanges } from "./rules/fields.ts";
-import { cancelAllOfAgentStep, cancelCommandStep } from "./steps/cancel.ts";
+import { cancelAllOfAgentStep, cancelCommandStep, cancelPartStep } from "./steps/cancel.ts";
 import { issueStep, toIssued } from "./steps/issue.ts";
 import { createSteps } from "./steps/run-steps.ts";
 import { decideStep } from "./steps/verdicts.ts";
@@ -67,6 +67,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
   return {
     issue: async (tx, order) => toIssued(await steps.runIn(tx, issueStep(order))),
     cancel: async (tx, ...terms) => void (await steps.runIn(tx, cancelCommandStep(...terms))),
+    cancelPart: async (tx, ...terms) => void (await steps.runIn(tx, cancelPartStep(...terms))),
     decide: (tx, ...terms) => steps.runIn(tx, decideStep(...terms)),
     follow: (originType, follower) => void surroundings.followers.set(originType, follower),
     useApprovals(desk) {

@@ -54,6 +54,14 @@ export interface CommandsPort {
     reason: string,
     actor: Actor,
   ): Promise<void>;
+  /** Cancels one agent's part of a command. */
+  cancelPart(
+    tx: Transaction,
+    workspaceId: string,
+    agentCommandId: string,
+    reason: string,
+    actor: Actor,
+  ): Promise<void>;
   /** Sends or fails a held command. Policy is asked again first. */
   decide(
     tx: Transaction,
