@@ -5,6 +5,7 @@ import { type AdminSecrets, createGate, mountAccess, type PasswordCost } from ".
 import { mountAgents } from "./features/agents/index.ts";
 import { mountAudit } from "./features/audit/index.ts";
 import { mountCommands } from "./features/commands/index.ts";
+import { mountFleet } from "./features/fleet/index.ts";
 import { mountLog } from "./features/log/index.ts";
 import { mountOpenApi } from "./features/openapi/index.ts";
 import { mountPolicies } from "./features/policies/index.ts";
@@ -115,6 +116,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const policies = mountPolicies(context);
   const agents = mountAgents(context, access);
   const commands = mountCommands(context, { agents, policies, topics });
+  mountFleet(context, { agents, commands, topics });
   mountAudit(context, commands);
   mountLog(context);
 

@@ -5,10 +5,13 @@ import { type Audit, audit } from "./resources/audit.ts";
 import { type Commands, commands } from "./resources/commands.ts";
 import { type Credentials, credentials } from "./resources/credentials.ts";
 import { type Events, events } from "./resources/events.ts";
+import { type FleetAlerts, fleetAlerts } from "./resources/fleet-alerts.ts";
+import { type FleetSettingsResource, fleetSettings } from "./resources/fleet-settings.ts";
 import { type Members, members } from "./resources/members.ts";
 import { type Missions, missions } from "./resources/missions.ts";
 import { type OtaUpdates, otaUpdates } from "./resources/ota-updates.ts";
 import { type Policies, policies } from "./resources/policies.ts";
+import { type Robots, robots } from "./resources/robots.ts";
 import { type Sessions, sessions } from "./resources/sessions.ts";
 import { type Workspaces, workspaces } from "./resources/workspaces.ts";
 import { type CallOptions, createRequester, type Requester } from "./rest/http.ts";
@@ -36,10 +39,13 @@ export interface Client {
   commands: Commands;
   credentials: Credentials;
   events: Events;
+  fleetAlerts: FleetAlerts;
+  fleetSettings: FleetSettingsResource;
   members: Members;
   missions: Missions;
   otaUpdates: OtaUpdates;
   policies: Policies;
+  robots: Robots;
   sessions: Sessions;
   workspaces: Workspaces;
 }
@@ -68,10 +74,13 @@ export function createClient(options: ClientOptions): Client {
     commands: commands(request),
     credentials: credentials(request),
     events: events(request),
+    fleetAlerts: fleetAlerts(request),
+    fleetSettings: fleetSettings(request),
     members: members(request),
     missions: missions(request),
     otaUpdates: otaUpdates(request),
     policies: policies(request),
+    robots: robots(request),
     sessions: sessions(request),
     workspaces: workspaces(request),
   };

@@ -26,6 +26,25 @@ export type {
   Target,
 } from "../../server/contract/commands.ts";
 export type { Envelope, LoggedEvent } from "../../server/contract/events.ts";
+export type {
+  AlertSeverity,
+  AlertStatus,
+  AlertType,
+  Diagnostic,
+  DiagnosticStatus,
+  FleetAlert,
+  Heartbeat,
+  NewDiagnostic,
+  Robot,
+  RobotStatus,
+} from "../../server/contract/fleet.ts";
+export type {
+  Area,
+  FleetSettings,
+  FleetSettingsChange,
+  Point,
+  Threshold,
+} from "../../server/contract/fleet-settings.ts";
 export { type JsonObject, parseJson, stringifyJson } from "../../server/contract/json.ts";
 export type {
   Mission,
@@ -60,8 +79,10 @@ export type { AgentQuery } from "./resources/agents.ts";
 export type { CommandQuery, SendOptions, Wait } from "./resources/commands.ts";
 export type { CredentialQuery } from "./resources/credentials.ts";
 export type { EventQuery } from "./resources/events.ts";
+export type { AlertQuery } from "./resources/fleet-alerts.ts";
 export type { MissionQuery } from "./resources/missions.ts";
 export type { OtaUpdateQuery } from "./resources/ota-updates.ts";
+export type { DiagnosticQuery, RobotQuery } from "./resources/robots.ts";
 export type { CallOptions, RequestOptions } from "./rest/http.ts";
 export type { Listing, PageQuery } from "./rest/listing.ts";
 export type { ConnectionState } from "./socket/lifecycle.ts";

@@ -81,6 +81,12 @@ export function connectAgent(options: AgentOptions): ConnectedAgent {
     });
   }
 
+  async function report(event: string, payload: JsonObject): Promise<boolean> {
+    const answer = await channel.push(event, payload);
+    if (answer.status !== "error" || mayBeRepeated(answer)) return answer.status === "ok";
+    throw new ControlBusError({ code: answer.reason, detail: `${event} was refused as ${answer.reason}` });
+  }
+
   function stop(error?: ControlBusError): void {
     clearInterval(heartbeats);
     channel.stop();
@@ -104,6 +110,8 @@ export function connectAgent(options: AgentOptions): ConnectedAgent {
     },
     ready: lifecycle.ready.promise,
     closed: lifecycle.closed.promise,
+    heartbeat: (vitals) => report("robot.heartbeat", vitals),
+    diagnostic: (reading) => report("robot.diagnostic", reading),
     close({ graceMs = CLOSE_GRACE_MS } = {}) {
       closing ??= close(graceMs);
       return closing;

@@ -1,4 +1,5 @@
 import type { Dispatch } from "../../../server/contract/agent-channel.ts";
+import type { Heartbeat, NewDiagnostic } from "../../../server/contract/fleet.ts";
 import type { JsonObject } from "../../../server/contract/json.ts";
 import type { Connection, LifecycleOptions } from "../socket/lifecycle.ts";
 import type { LinkOptions } from "../socket/link.ts";
@@ -35,6 +36,13 @@ export interface AgentOptions extends Omit<LinkOptions, "workspaceId">, Lifecycl
 }
 
 export interface ConnectedAgent extends Connection {
+  /**
+   * Reports a robot's status, battery and location. Resolves to whether the server took it: one made while
+   * disconnected is dropped, since it would be stale on arrival. Rejects if the server refuses it.
+   */
+  heartbeat(report: Heartbeat): Promise<boolean>;
+  /** Records one of a robot's readings. Resolves and rejects as `heartbeat` does. */
+  diagnostic(reading: NewDiagnostic): Promise<boolean>;
   /**
    * Takes no more commands but urgent ones, gives running handlers `graceMs` (10,000 unless given), aborts the
    * rest, and disconnects.
