@@ -11,8 +11,10 @@ import { type Members, members } from "./resources/members.ts";
 import { type Missions, missions } from "./resources/missions.ts";
 import { type OtaUpdates, otaUpdates } from "./resources/ota-updates.ts";
 import { type Policies, policies } from "./resources/policies.ts";
+import { type Replays, replays } from "./resources/replays.ts";
 import { type Robots, robots } from "./resources/robots.ts";
 import { type Sessions, sessions } from "./resources/sessions.ts";
+import { type Traces, traces } from "./resources/traces.ts";
 import { type Workspaces, workspaces } from "./resources/workspaces.ts";
 import { type CallOptions, createRequester, type Requester } from "./rest/http.ts";
 import type { LinkOptions } from "./socket/link.ts";
@@ -46,7 +48,9 @@ export interface Client {
   otaUpdates: OtaUpdates;
   policies: Policies;
   robots: Robots;
+  replays: Replays;
   sessions: Sessions;
+  traces: Traces;
   workspaces: Workspaces;
 }
 
@@ -81,7 +85,9 @@ export function createClient(options: ClientOptions): Client {
     otaUpdates: otaUpdates(request),
     policies: policies(request),
     robots: robots(request),
+    replays: replays(request),
     sessions: sessions(request),
+    traces: traces(request),
     workspaces: workspaces(request),
   };
 }

@@ -70,6 +70,27 @@ export type {
   RuleCheckResult,
 } from "../../server/contract/policies.ts";
 export type { Page } from "../../server/contract/primitives.ts";
+export type {
+  ComparedStep,
+  Comparison,
+  Difference,
+  NewReplay,
+  Replay,
+  ReplayDetail,
+  ReplayOrder,
+  ReplayStatus,
+} from "../../server/contract/replays.ts";
+export { nestSteps, type StepNode } from "../../server/contract/trace-tree.ts";
+export type {
+  NewTrace,
+  NewTraceEvent,
+  Trace,
+  TraceChange,
+  TraceDetail,
+  TraceEvent,
+  TraceStatus,
+  TraceType,
+} from "../../server/contract/traces.ts";
 export { connectAgent } from "./agent/connect-agent.ts";
 export type { AgentOptions, ConnectedAgent, Handler, HandlerContext } from "./agent/types.ts";
 export { type Client, type ClientOptions, createClient } from "./client.ts";
@@ -82,9 +103,13 @@ export type { EventQuery } from "./resources/events.ts";
 export type { AlertQuery } from "./resources/fleet-alerts.ts";
 export type { MissionQuery } from "./resources/missions.ts";
 export type { OtaUpdateQuery } from "./resources/ota-updates.ts";
+export type { ReplayQuery } from "./resources/replays.ts";
 export type { DiagnosticQuery, RobotQuery } from "./resources/robots.ts";
+export type { TraceQuery } from "./resources/traces.ts";
 export type { CallOptions, RequestOptions } from "./rest/http.ts";
 export type { Listing, PageQuery } from "./rest/listing.ts";
 export type { ConnectionState } from "./socket/lifecycle.ts";
 export type { AgentPresence } from "./subscriptions/presence.ts";
 export type { SubscribeOptions, Subscription } from "./subscriptions/subscriber.ts";
+export type { RecordOptions, Span, StepOptions } from "./tracing/record.ts";
+export { type TracedContext, type TracedHandler, tracedHandlers } from "./tracing/traced-handlers.ts";
