@@ -1,0 +1,141 @@
+import { expect } from "vitest";
+import { ModelPart } from "./model.ts";
+import { ALL } from "./scene.ts";
+
+const REPORTED = { accept: "accepted", progress: "running", complete: "succeeded", fail: "failed" };
+const pick = (list, index) => list[index % list.length];
+
+/** Takes each step on both the server and the model, in a workspace of its own. `seen` gathers what happened. */
+export async function startRun(scene, seen) {
+  scene.owner = await scene.server.otherWorkspace();
+  const agents = [];
+  for (const max_in_flight of [1, 3])
+    agents.push({ ...(await scene.agent({ max_in_flight })), max_in_flight, links: [] });
+  const policy = await scene.policy({ effect: "veto", reason: "Too fast", field: "speed", max: 2 });
+  const parts = new Map();
+  const finalRows = new Map();
+  const commands = [];
+  const now = scene.server.clock.now;
+  const partsOf = (agent) => [...parts.values()].filter((part) => part.agent === agent);
+  let isPolicyOn = true;
+  let joins = 0;
+  const isForbidden = (terms) => isPolicyOn && terms.fields[0].value > 2;
+
+  const steps = {
+    async issue({ who, everyone, speed, ...rest }) {
+      const terms = { ...rest, fields: [{ name: "speed", value: speed }] };
+      const { status, body } = await scene.send(everyone ? ALL : pick(agents, who), terms);
+      expect(status).toBe(isForbidden(terms) ? 422 : 202);
+      const command = { id: body.command_id ?? body.id, parts: [] };
+      for (const { id, service_agent_id } of await scene.parts(command)) {
+        const agent = agents.find((each) => each.id === service_agent_id);
+        const part = new ModelPart({ id, agent, terms, now: now() });
+        if (isForbidden(terms)) part.end("failed");
+        parts.set(id, part);
+        command.parts.push(part);
+      }
+      commands.push(command);
+    },
+    async join({ who, ready, resume }) {
+      const agent = pick(agents, who);
+      const held = ready && resume ? partsOf(agent).filter((part) => part.isHeld) : [];
+      const link = await scene.join(agent, { ready: ready && { running: held.map(({ id }) => id) } });
+      agent.links.push(Object.assign(link, { order: ++joins, readyAt: now() + (ready ? 0 : 1000) }));
+      for (const part of held) part.claimed(link);
+    },
+    async drop({ who, which }) {
+      const agent = pick(agents, who);
+      const link = pick(agent.links, which);
+      if (!link) return;
+      agent.links = agent.links.filter((other) => other !== link);
+      await link.drop();
+      for (const part of partsOf(agent)) part.dropped(link, now());
+    },
+    async report({ who, which, kind, stray }) {
+      const agent = pick(agents, who);
+      const part = pick(
+        partsOf(agent).filter((each) => stray || (each.attempt > 0 && !each.isFinal)),
+        which,
+      );
+      const link = agent.links.at(-1);
+      // The contract does not say what an older connection's report does to a newer one's hold.
+      if (!part || !link || (part.isHeld && link.order < part.holder.order)) return;
+      const reply = await link[kind](part.id);
+      if (!part.isFinal) expect(reply.status).toBe(part.attempt > 0 ? "ok" : "error");
+      part.reported(REPORTED[kind], link, now());
+    },
+    async cancel({ which }) {
+      const command = pick(commands.slice(-5), which);
+      if (!command) return;
+      await scene.cancel(command);
+      for (const part of command.parts) part.end("cancelled");
+    },
+    async policy() {
+      isPolicyOn = !isPolicyOn;
+      await scene.owner.patch(`/policies/${policy.id}`, { enabled: isPolicyOn });
+    },
+    clock: ({ ms }) => scene.advance(ms),
+  };
+
+  async function check(agent) {
+    for (const part of partsOf(agent)) part.tick(now());
+    for (const link of agent.links) {
+      for (const dispatch of await link.received()) {
+        const part = parts.get(dispatch.id);
+        expect(part.agent.id).toBe(agent.id);
+        expect(isForbidden(part.terms), "a vetoed command was dispatched").toBe(false);
+        part.dispatched(dispatch);
+        if (dispatch.attempt > 1) seen.add("dispatched again");
+      }
+    }
+    const { data: rows } = await scene.read(`/agents/${agent.id}/agent_commands?limit=1000`);
+    expect(rows).toHaveLength(partsOf(agent).length);
+    for (const { late_result, ...row } of rows) {
+      const part = parts.get(row.id);
+      if (part.status === "open" && isForbidden(part.terms) && row.error_payload?.code === "vetoed")
+        part.end("failed");
+      expect(["queued", "dispatched"].includes(row.status) ? "open" : row.status).toBe(part.status);
+      if (!part.isFinal) continue;
+      expect(row, "a final state").toEqual(finalRows.get(row.id) ?? row);
+      finalRows.set(row.id, row);
+      seen.add(row.error_payload?.code ?? row.status);
+    }
+    const inFlight = rows.filter((row) => row.status !== "queued" && !row.completed_at);
+    const normal = inFlight.filter((row) => parts.get(row.id).terms.priority === "normal");
+    expect(normal.length).toBeLessThanOrEqual(agent.max_in_flight);
+    if (agent.links.at(-1)?.readyAt <= now() && rows.some((row) => row.status === "queued")) {
+      expect(inFlight.length, "work waits for a ready agent with room").toBeGreaterThanOrEqual(
+        agent.max_in_flight,
+      );
+    }
+  }
+
+  async function take([name, input]) {
+    await steps[name](input);
+    for (const agent of agents) await check(agent);
+  }
+
+  /** The first agent answers everything and the second leaves. Every command must then end. */
+  async function finish() {
+    await take(["join", { who: 0, ready: true, resume: true }]);
+    for (let turn = 0; turn < parts.size && partsOf(agents[0]).some((part) => !part.isFinal); turn++) {
+      await take(["report", { who: 0, which: 0, kind: "complete" }]);
+    }
+    expect(
+      partsOf(agents[0])
+        .filter((part) => !part.isFinal)
+        .map(({ id }) => id),
+    ).toEqual([]);
+    while (agents[1].links.length > 0) await take(["drop", { who: 1, which: 0 }]);
+    await take(["clock", { ms: 300_000 }]);
+    const { data } = await scene.read("/commands?limit=1000");
+    expect(data.filter(({ status, outcome }) => status === "pending" || outcome === null)).toEqual([]);
+    expect(await scene.events("command.finished")).toHaveLength(commands.length);
+  }
+
+  return {
+    take,
+    finish,
+    close: () => Promise.all(agents.flatMap(({ links }) => links.map((link) => link.socket.close()))),
+  };
+}
