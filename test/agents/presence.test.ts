@@ -71,7 +71,7 @@ describe.each(engines)("presence on %s", (engine) => {
     const carried = (await socket.drain()).map(({ payload }) => payload).filter(({ seq }) => seq);
     expect(carried).toEqual(logged);
     expect(logged.map(({ type }) => type)).toEqual(
-      expect.arrayContaining(["agent.connected", "agent.disconnected"]),
+      expect.arrayContaining(["agent.created", "command.finished"]),
     );
   });
 

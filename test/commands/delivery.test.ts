@@ -47,7 +47,7 @@ describe.each(engines)("delivery on %s", (engine) => {
     await scene.issue(agent, { payload: { n: "halt" }, priority: "urgent" });
     expect(labels(await link.received())).toEqual(["halt"]);
     await scene.owner.patch(`/agents/${agent.id}`, { max_in_flight: 4 });
-    expect(labels(await link.received())).toEqual([3]);
+    expect(labels([await link.dispatch(), ...(await link.received())])).toEqual([3]);
   });
 
   it("dispatches again with the next attempt when the 60 s lease ends", async () => {

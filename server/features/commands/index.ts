@@ -63,6 +63,10 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
     });
   };
   for (const type of RELAYED) relay(type, ({ data }) => data.service_agent_id);
+  // A higher max_in_flight makes room.
+  bus.subscribe("agent.updated", ({ data }) => {
+    for (const link of links.of(String(data.service_agent_id))) link.wakeWhenDrained();
+  });
 
   return {
     issue: async (tx, order) => toIssued(await steps.runIn(tx, issueStep(order))),

@@ -19,11 +19,11 @@ function toPolicyAgent({ agent, connections }: Member): PolicyAgent {
   return { id, slug, kind, tags, capabilities, state, online, status: null, battery_level: null };
 }
 
-/** Asks policy about queued parts of a command, and fails or holds them if it says so. */
+/** Asks policy about the unaccepted parts of a command, and fails or holds the queued ones if it says so. */
 export async function enforcePolicy(
   ledger: Ledger,
   command: CommandEntry,
-  queued: Part[],
+  unaccepted: Part[],
   payload: JsonObject,
 ): Promise<Verdict> {
   const { row } = command;
@@ -37,11 +37,11 @@ export async function enforcePolicy(
       priority: row.priority as Priority,
       target_count: row.target_count,
     },
-    agents: queued.flatMap((part) => ledger.roster.get(part.row.agent_id) ?? []).map(toPolicyAgent),
+    agents: unaccepted.flatMap((part) => ledger.roster.get(part.row.agent_id) ?? []).map(toPolicyAgent),
     principal: { id: row.principal_id, kind: row.principal_kind, role: row.principal_role },
     now: ledger.tx.now,
   });
-  row.policy_revision = rules.revision;
+  const queued = unaccepted.filter((part) => part.row.status === "queued");
   ledger.books.touch(command);
 
   if (verdict.effect === "veto") {
@@ -54,17 +54,20 @@ export async function enforcePolicy(
       Object.assign(row, { approval: "pending", approval_request_id: newId() });
       ledger.afterSave(async () => ledger.surroundings.approvals?.open(ledger.tx, row, verdict));
     }
+  } else {
+    // Only a pass is remembered, so a leased part that comes back to the queue is judged again.
+    row.policy_revision = rules.revision;
   }
   return verdict;
 }
 
-/** Judges all that is still queued of a command, with the rules and agents as they are now. */
+/** Judges all that may yet be sent of a command, with the rules and agents as they are now. */
 export async function recheckPolicy(ledger: Ledger, command: CommandEntry): Promise<void> {
   const unfinished = await ledger.books.unfinishedOfCommand(command.row.id);
-  const queued = unfinished.filter(({ row }) => row.status === "queued");
-  if (queued.length === 0) return;
-  await ledger.roster.load(queued.map(({ row }) => row.agent_id));
-  await enforcePolicy(ledger, command, queued, parseJsonObject(command.row.payload));
+  const unaccepted = unfinished.filter(({ row }) => row.status === "queued" || row.status === "dispatched");
+  if (unaccepted.length === 0) return;
+  await ledger.roster.load(unaccepted.map(({ row }) => row.agent_id));
+  await enforcePolicy(ledger, command, unaccepted, parseJsonObject(command.row.payload));
 }
 
 /** The command's own events tell of this, so its parts log none. */
