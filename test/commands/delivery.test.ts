@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { AGENT_COMMANDS } from "../../server/features/commands/ledger/tables.ts";
 import { confirmed, refused } from "../support/agent.ts";
 import { engines } from "../support/engines.ts";
 import { group, useScene } from "./scene.ts";
@@ -122,7 +123,7 @@ describe.each(engines)("delivery on %s", (engine) => {
     });
     const data = Array.from({ length: 9998 }, () => ({ ...row, id: crypto.randomUUID() }));
     await scene.server.app.store.lane.write(scene.owner.workspaceId, (tx) =>
-      tx.db.agentCommand.createMany({ data }),
+      tx.sql.insert(AGENT_COMMANDS, data),
     );
     await scene.server.restart();
 
