@@ -3,6 +3,7 @@ import type { Config } from "./config.ts";
 import { SOCKET_PATH } from "./contract/access.ts";
 import { type AdminSecrets, createGate, mountAccess, type PasswordCost } from "./features/access/index.ts";
 import { mountAgents } from "./features/agents/index.ts";
+import { mountApprovals } from "./features/approvals/index.ts";
 import { mountAudit } from "./features/audit/index.ts";
 import { mountCommands } from "./features/commands/index.ts";
 import { mountFleet } from "./features/fleet/index.ts";
@@ -117,6 +118,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const agents = mountAgents(context, access);
   const commands = mountCommands(context, { agents, policies, topics });
   mountFleet(context, { agents, commands, topics });
+  mountApprovals(context, { commands, topics });
   mountAudit(context, commands);
   mountLog(context);
 

@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { adminCommands } from "./admin.ts";
 import { agentCommands } from "./commands/agents.ts";
+import { approvalCommands } from "./commands/approvals.ts";
 import { auditCommands } from "./commands/audit.ts";
 import { cancelCommand } from "./commands/cancel.ts";
 import { commandCommands } from "./commands/commands.ts";
@@ -26,6 +27,7 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   commandCommands,
   agentCommands,
   policyCommands,
+  approvalCommands,
   auditCommands,
   eventCommands,
   tailCommand,

@@ -1,6 +1,7 @@
 import type { Me } from "../../server/contract/access.ts";
 import { type AgentCommands, agentCommands } from "./resources/agent-commands.ts";
 import { type Agents, agents } from "./resources/agents.ts";
+import { type Approvals, approvals } from "./resources/approvals.ts";
 import { type Audit, audit } from "./resources/audit.ts";
 import { type Commands, commands } from "./resources/commands.ts";
 import { type Credentials, credentials } from "./resources/credentials.ts";
@@ -37,6 +38,7 @@ export interface Client {
   close(): void;
   agentCommands: AgentCommands;
   agents: Agents;
+  approvals: Approvals;
   audit: Audit;
   commands: Commands;
   credentials: Credentials;
@@ -74,6 +76,7 @@ export function createClient(options: ClientOptions): Client {
     close: () => subscriptions?.close(),
     agentCommands: agentCommands(request),
     agents: agents(request),
+    approvals: approvals(request),
     audit: audit(request),
     commands: commands(request),
     credentials: credentials(request),

@@ -13,6 +13,13 @@ export type {
 } from "../../server/contract/access.ts";
 export type { Dispatch } from "../../server/contract/agent-channel.ts";
 export type { Agent, AgentChange, AgentKind, CreatedAgent, NewAgent } from "../../server/contract/agents.ts";
+export type {
+  ApprovalDecision,
+  ApprovalRequest,
+  ApprovalStatus,
+  HeldCommand,
+  NewApprovalRequest,
+} from "../../server/contract/approvals.ts";
 export type { AuditEntry } from "../../server/contract/audit.ts";
 export type {
   AgentCommand,
@@ -80,6 +87,7 @@ export type {
   ReplayOrder,
   ReplayStatus,
 } from "../../server/contract/replays.ts";
+export type { WorkspaceSummary } from "../../server/contract/summary.ts";
 export { nestSteps, type StepNode } from "../../server/contract/trace-tree.ts";
 export type {
   NewTrace,
@@ -97,6 +105,7 @@ export { type Client, type ClientOptions, createClient } from "./client.ts";
 export { ControlBusError } from "./error.ts";
 export type { AgentCommandQuery } from "./resources/agent-commands.ts";
 export type { AgentQuery } from "./resources/agents.ts";
+export type { ApprovalQuery } from "./resources/approvals.ts";
 export type { CommandQuery, SendOptions, Wait } from "./resources/commands.ts";
 export type { CredentialQuery } from "./resources/credentials.ts";
 export type { EventQuery } from "./resources/events.ts";

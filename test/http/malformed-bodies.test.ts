@@ -20,6 +20,8 @@ const VALID_BODIES = {
     label: "l",
     timeout_seconds: 1,
   },
+  "POST /api/v1/approval_requests": { title: "t", details: {}, expires_in_seconds: 60 },
+  "POST /api/v1/approval_requests/:id/decision": { decision: "approved", comment: "c" },
   "POST /api/v1/policies": { name: "p", rules: [{ effect: "veto", reason: "r", when: "false" }] },
 };
 

@@ -1,0 +1,38 @@
+import type { ApprovalRequest } from "../../contract/approvals.ts";
+import { repeat } from "../../platform/clock.ts";
+import type { Context } from "../../platform/context.ts";
+import type { CommandsPort } from "../commands/port.ts";
+import { isOperatorOf, type TopicsPort } from "../topics/port.ts";
+import { openForCommand } from "./open.ts";
+import { countPending } from "./queries.ts";
+import { approvalRoutes } from "./routes.ts";
+import { sweepOverdue, withdraw } from "./settle.ts";
+
+const SWEEP_MS = 1000;
+const ENDINGS = ["approval_request.decided", "approval_request.expired", "approval_request.cancelled"];
+
+interface Ports {
+  commands: CommandsPort;
+  topics: TopicsPort;
+}
+
+export function mountApprovals(context: Context, { commands, topics }: Ports): void {
+  const { store, clock, log, onStart, onStop } = context;
+  approvalRoutes(context, commands);
+  commands.useApprovals({ open: openForCommand, withdraw });
+  for (const type of ENDINGS)
+    commands.relay(type, ({ data }) => (data.request as ApprovalRequest).requested_by.id);
+
+  topics.define({
+    prefix: "approvals:",
+    types: ["approval_request.*"],
+    keyOf: (event) => event.workspace_id,
+    mayJoin: isOperatorOf,
+  });
+  topics.summarise(async (db, workspaceId) => ({ pending_approvals: await countPending(db, workspaceId) }));
+
+  const sweep = (): Promise<void> => sweepOverdue(store, commands, new Date(clock.now()));
+  onStart(() =>
+    onStop(repeat(clock, SWEEP_MS, sweep, (err) => log.debug({ err }, "no sweep of approvals")).stop),
+  );
+}

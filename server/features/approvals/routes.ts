@@ -1,0 +1,116 @@
+import {
+  approvalCancellation,
+  approvalDecision,
+  approvalQuery,
+  approvalRequest,
+  newApprovalRequest,
+} from "../../contract/approvals.ts";
+import { idParams, pageOf } from "../../contract/primitives.ts";
+import type { Context } from "../../platform/context.ts";
+import { actorOf } from "../../platform/principal.ts";
+import type { ApprovalRequest as Row } from "../../platform/store/models.ts";
+import type { Transaction } from "../../platform/store/types.ts";
+import type { CommandsPort } from "../commands/port.ts";
+import { openFreeStanding } from "./open.ts";
+import { toApprovalRequest } from "./present.ts";
+import { findOwnRequest, findRequest, listRequests } from "./queries.ts";
+import { findDeciderFault } from "./rules.ts";
+import { settle } from "./settle.ts";
+
+const tags = ["Approvals"];
+const reads = { access: { role: "viewer", scope: "approvals:write" } } as const;
+const asks = { access: { role: "member", scope: "approvals:write" } } as const;
+const decides = { access: { role: "member" } } as const;
+
+export function approvalRoutes({ api, store }: Context, commands: CommandsPort): void {
+  api.get(
+    "/approval_requests",
+    {
+      config: reads,
+      schema: {
+        tags,
+        summary: "List approval requests, newest first",
+        querystring: approvalQuery,
+        response: { 200: pageOf(approvalRequest) },
+      },
+    },
+    ({ principal, query }) => listRequests(store.db, principal, query),
+  );
+
+  api.post(
+    "/approval_requests",
+    {
+      config: asks,
+      schema: {
+        tags,
+        summary: "Ask for an approval",
+        body: newApprovalRequest,
+        response: { 201: approvalRequest },
+      },
+    },
+    async ({ principal, body }, reply) => {
+      const created = await store.lane.write(principal.workspaceId, (tx) =>
+        openFreeStanding(tx, principal, body),
+      );
+      return reply.code(201).send(created);
+    },
+  );
+
+  api.get(
+    "/approval_requests/:id",
+    {
+      config: reads,
+      schema: {
+        tags,
+        summary: "Get an approval request",
+        params: idParams,
+        response: { 200: approvalRequest },
+      },
+    },
+    async ({ principal, params }) => toApprovalRequest(await findRequest(store.db, principal, params.id)),
+  );
+
+  api.post(
+    "/approval_requests/:id/decision",
+    {
+      config: decides,
+      schema: {
+        tags,
+        summary: "Approve or reject someone else's request",
+        params: idParams,
+        body: approvalDecision,
+        response: { 200: approvalRequest },
+      },
+    },
+    ({ principal, params, body }) => {
+      async function find(tx: Transaction): Promise<Row> {
+        const row = await findRequest(tx.db, principal, params.id);
+        const fault = findDeciderFault(row, principal);
+        if (fault) throw fault;
+        return row;
+      }
+      const ending = { status: body.decision, actor: actorOf(principal), comment: body.comment || null };
+      return settle(store, commands, principal.workspaceId, find, ending);
+    },
+  );
+
+  api.post(
+    "/approval_requests/:id/cancel",
+    {
+      config: asks,
+      schema: {
+        tags,
+        summary: "Withdraw your own request",
+        params: idParams,
+        body: approvalCancellation,
+        response: { 200: approvalRequest },
+      },
+    },
+    ({ principal, params, body }) =>
+      settle(store, commands, principal.workspaceId, (tx) => findOwnRequest(tx.db, principal, params.id), {
+        status: "cancelled",
+        actor: actorOf(principal),
+        comment: body.comment || null,
+      }),
+  );
+}
