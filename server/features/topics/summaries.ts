@@ -9,6 +9,8 @@ import type { Figures } from "./port.ts";
 
 export const SUMMARY = "workspace.summary";
 const PAUSE_MS = 1000;
+/** The only changes to a figure that are not logged. */
+const CONNECTIONS = ["agent.connected", "agent.disconnected"];
 
 const NOTHING: WorkspaceSummary = {
   agents: { total: 0, online: 0 },
@@ -18,8 +20,8 @@ const NOTHING: WorkspaceSummary = {
 };
 
 interface Count {
-  /** Where the log stood. The figures hold until it moves. */
-  seq: number;
+  /** Something has happened in the workspace since it began. */
+  stale: boolean;
   at: number;
   summary: Promise<WorkspaceSummary>;
 }
@@ -32,6 +34,10 @@ export class Summaries {
 
   constructor(context: Context) {
     this.#context = context;
+    context.bus.subscribe("*", ({ workspace_id, seq, type }) => {
+      const count = this.#counts.get(workspace_id);
+      if (count && (seq !== null || CONNECTIONS.includes(type))) count.stale = true;
+    });
   }
 
   add(figures: Figures): void {
@@ -64,13 +70,12 @@ export class Summaries {
 
   #read(workspaceId: string, maxAgeMs: number): Promise<WorkspaceSummary> {
     const { store, clock } = this.#context;
-    const seq = store.feed.position(workspaceId);
     const last = this.#counts.get(workspaceId);
-    if (last && (last.seq === seq || clock.now() - last.at < maxAgeMs)) return last.summary;
+    if (last && (!last.stale || clock.now() - last.at < maxAgeMs)) return last.summary;
 
     const parts = Promise.all(this.#sources.map((figures) => figures(store.db, workspaceId)));
     const summary = parts.then((counted): WorkspaceSummary => Object.assign({}, NOTHING, ...counted));
-    this.#counts.set(workspaceId, { seq, at: clock.now(), summary });
+    this.#counts.set(workspaceId, { stale: false, at: clock.now(), summary });
     summary.catch(() => this.#counts.delete(workspaceId));
     return summary;
   }
