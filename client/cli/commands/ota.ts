@@ -1,0 +1,108 @@
+import type { Command } from "commander";
+import type { OtaStatus, OtaUpdate, OtaUpdateType } from "../../sdk/index.ts";
+import { duration, once } from "../input/values.ts";
+import type { Invocation } from "../invocation.ts";
+import { type Limited, limitOption, printList } from "../output/list.ts";
+import type { Columns } from "../output/table.ts";
+import { timeText } from "../output/text.ts";
+
+const TYPES = "firmware, software, config or security_patch";
+
+const COLUMNS: Columns<OtaUpdate> = {
+  ID: ({ id }) => id,
+  CREATED: ({ created_at }) => timeText(created_at),
+  ROBOT: ({ robot_id }) => robot_id,
+  TYPE: ({ update_type }) => update_type,
+  VERSION: ({ firmware_version }) => firmware_version,
+  STATUS: ({ status }) => status,
+  REASON: ({ reason }) => reason,
+};
+
+interface Filters {
+  status?: OtaStatus;
+  robot?: string;
+  type?: OtaUpdateType;
+  version?: string;
+}
+
+interface Settings {
+  type: OtaUpdateType;
+  from?: string;
+  sha256?: string;
+  timeout?: number;
+  executionTimeout?: number;
+  grace?: number;
+}
+
+export function otaCommands(program: Command, cli: Invocation): void {
+  const group = program.command("ota").description("Send updates to robots, and follow them");
+  const updates = async () => (await cli.client()).otaUpdates;
+
+  group
+    .command("list", { isDefault: true })
+    .description("List updates, newest first")
+    .option("--status <status>", "pending, downloading, installing, completed, failed or rolled_back", once)
+    .option("--robot <robot>", "only this robot's, by id or slug", once)
+    .option("--type <type>", TYPES, once)
+    .option("--version <version>", "only those to this version", once)
+    .addOption(limitOption(50))
+    .action(async ({ limit, status, robot, type, version }: Limited & Filters) => {
+      const { list } = await updates();
+      const query = { status, robot_id: robot, update_type: type, firmware_version: version };
+      await printList(cli, limit, (page) => list({ ...query, ...page }), COLUMNS);
+    });
+
+  group
+    .command("install <robot> <version>")
+    .description("Send an update to a robot")
+    .option("--type <type>", TYPES, "firmware")
+    // `--url` is the server's address.
+    .option("--from <url>", "where the robot downloads it", once)
+    .option("--sha256 <hex>", "the download's checksum", once)
+    .option("--timeout <duration>", "how long the robot has to accept it", duration)
+    .option("--execution-timeout <duration>", "how long it has from then on", duration)
+    .option("--grace <duration>", "how long it may be away, as for a reboot", duration)
+    .action(async (robot_id: string, firmware_version: string, settings: Settings) => {
+      const update = await (await updates()).create({
+        robot_id,
+        firmware_version,
+        update_type: settings.type,
+        url: settings.from,
+        sha256: settings.sha256,
+        timeout_seconds: settings.timeout,
+        execution_timeout_seconds: settings.executionTimeout,
+        reconnect_grace_seconds: settings.grace,
+      });
+      print(cli, update);
+    });
+
+  group
+    .command("show <id>")
+    .description("Show an update and its progress")
+    .action(async (id: string) => print(cli, await (await updates()).get(id)));
+
+  group
+    .command("cancel <id>")
+    .description("Cancel an update that is not yet installing")
+    .option("--reason <text>", "why, for the robot and the log")
+    .action(async (id: string, body: { reason?: string }) =>
+      print(cli, await (await updates()).cancel(id, body)),
+    );
+}
+
+function print({ output }: Invocation, update: OtaUpdate): void {
+  output.record(update, {
+    Id: update.id,
+    Robot: update.robot_id,
+    Type: update.update_type,
+    Version: update.firmware_version,
+    From: update.url,
+    "SHA-256": update.sha256,
+    Status: update.status,
+    Reason: update.reason ?? undefined,
+    Progress: update.progress,
+    Command: update.command_id,
+    Created: timeText(update.created_at),
+    Finished: timeText(update.finished_at),
+  });
+}

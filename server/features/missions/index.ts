@@ -1,0 +1,9 @@
+import type { Context } from "../../platform/context.ts";
+import { ORIGIN, type Ports } from "./actions.ts";
+import { missionFollower } from "./change.ts";
+import { missionRoutes } from "./routes.ts";
+
+export function mountMissions(context: Context, ports: Ports): void {
+  ports.commands.follow(ORIGIN, missionFollower(ports.commands));
+  missionRoutes(context, ports);
+}

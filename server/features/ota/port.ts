@@ -1,0 +1,16 @@
+import type { Target } from "../../contract/commands.ts";
+import type { OtaRelease } from "../../contract/ota.ts";
+import type { Principal } from "../../platform/principal.ts";
+import type { Transaction } from "../../platform/store/types.ts";
+import type { Issued } from "../commands/port.ts";
+
+export interface OtaOrder {
+  principal: Principal;
+  target: Target;
+  release: OtaRelease;
+}
+
+export interface OtaPort {
+  /** Issues one `ota.install`, and stores an update for each of its agent commands. Needs the workspace locked. */
+  install(tx: Transaction, order: OtaOrder): Promise<Issued>;
+}
