@@ -8,7 +8,9 @@ import { mountAudit } from "./features/audit/index.ts";
 import { mountCommands } from "./features/commands/index.ts";
 import { mountFleet } from "./features/fleet/index.ts";
 import { mountLog } from "./features/log/index.ts";
+import { mountMissions } from "./features/missions/index.ts";
 import { mountOpenApi } from "./features/openapi/index.ts";
+import { mountOta } from "./features/ota/index.ts";
 import { mountPolicies } from "./features/policies/index.ts";
 import { mountTopics } from "./features/topics/index.ts";
 import { type Clock, repeat, systemClock } from "./platform/clock.ts";
@@ -119,6 +121,8 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const commands = mountCommands(context, { agents, policies, topics });
   mountFleet(context, { agents, commands, topics });
   mountApprovals(context, { commands, topics });
+  mountMissions(context, { agents, commands });
+  mountOta(context, { agents, commands });
   mountAudit(context, commands);
   mountLog(context);
 

@@ -9,6 +9,8 @@ import { commandCommands } from "./commands/commands.ts";
 import { credentialCommands } from "./commands/credentials.ts";
 import { eventCommands } from "./commands/events.ts";
 import { memberCommands } from "./commands/members.ts";
+import { missionCommands } from "./commands/missions.ts";
+import { otaCommands } from "./commands/ota.ts";
 import { policyCommands } from "./commands/policies.ts";
 import { sendCommand } from "./commands/send.ts";
 import { tailCommand } from "./commands/tail.ts";
@@ -26,6 +28,8 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   cancelCommand,
   commandCommands,
   agentCommands,
+  missionCommands,
+  otaCommands,
   policyCommands,
   approvalCommands,
   auditCommands,

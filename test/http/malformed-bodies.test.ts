@@ -22,6 +22,14 @@ const VALID_BODIES = {
   },
   "POST /api/v1/approval_requests": { title: "t", details: {}, expires_in_seconds: 60 },
   "POST /api/v1/approval_requests/:id/decision": { decision: "approved", comment: "c" },
+  "POST /api/v1/missions": { name: "m", robot_id: null, waypoints: [{}], timeout_seconds: 1 },
+  "POST /api/v1/ota_updates": {
+    robot_id: "a",
+    update_type: "config",
+    firmware_version: "1",
+    url: null,
+    sha256: null,
+  },
   "POST /api/v1/policies": { name: "p", rules: [{ effect: "veto", reason: "r", when: "false" }] },
 };
 

@@ -1,6 +1,6 @@
 import type { Command, CommandRequest } from "../../contract/commands.ts";
 import type { Actor } from "../../contract/events.ts";
-import type { JsonObject } from "../../contract/json.ts";
+import { type JsonObject, parseJsonObject } from "../../contract/json.ts";
 import type { BusEvent } from "../../platform/events/bus-event.ts";
 import type { Reply } from "../../platform/phoenix/types.ts";
 import type { Principal } from "../../platform/principal.ts";
@@ -79,6 +79,15 @@ export interface CommandsPort {
   describeChanges(changes: string): string;
 }
 
-export function vetoProblem({ id, reason }: Command): ProblemError {
-  return new ProblemError(422, "vetoed", reason ?? "", { command_id: id });
+export function vetoProblem({ id, reason }: Command, more?: JsonObject): ProblemError {
+  return new ProblemError(422, "vetoed", reason ?? "", { command_id: id, ...more });
+}
+
+/** Why an agent command did not succeed, as text that fits a column of its own. */
+export function reasonOf({ status, error_payload }: AgentCommandRow): string {
+  const { message, code } = parseJsonObject(error_payload ?? "{}");
+  const said = [message, code].find((value) => typeof value === "string" && value !== "");
+  return String(said ?? `The command ended as ${status}`)
+    .slice(0, 1000)
+    .replace(/[\0\p{Surrogate}]/gu, "\uFFFD");
 }
