@@ -1,7 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import type { Logger } from "pino";
 import { type App, startApp } from "./app.ts";
-import { loadConfig } from "./config.ts";
+import { type Config, loadConfig } from "./config.ts";
+import { loadDemoConfig } from "./demo-config.ts";
 import { withEnvFile } from "./env-file.ts";
 import { type AdminSecrets, resetAdmin } from "./features/access/index.ts";
 import { createLog } from "./log.ts";
@@ -10,33 +12,70 @@ import { createBus } from "./platform/events/bus.ts";
 import { StartError } from "./platform/start-error.ts";
 import { openStore } from "./platform/store/open-store.ts";
 
+interface Running {
+  stop(): Promise<void>;
+}
+
+/** Fills a running server through its API. `greeting` says how to sign in. */
+export type Demo = (server: {
+  url: string;
+  dataDir: string;
+  admin: AdminSecrets;
+  warn(message: string): void;
+}) => Promise<Running & { greeting: string }>;
+
 /** Serves until SIGINT or SIGTERM. Resolves once the server is up, or has failed to start with exit code 1. */
-export async function serve(): Promise<void> {
-  const starting = startFromSettings();
+export async function serve({ demo }: { demo?: Demo } = {}): Promise<void> {
+  const starting = (demo ? startDemo(demo) : startFromSettings()).catch(reportStartError);
   // A signal during the start waits for it, so that a new admin's password is still shown. The handlers stay,
   // because a terminal and `npm start` each pass on the same Ctrl-C.
-  const stop = (): void => void starting.then((app) => app?.stop());
+  const stop = (): void => void starting.then((running) => running?.stop());
   process.on("SIGINT", stop).on("SIGTERM", stop);
   await starting;
 }
 
-async function startFromSettings(): Promise<App | null> {
+async function startFromSettings(): Promise<Running> {
+  const { app } = await start(loadConfig(withEnvFile(process.env)));
+  announce(app, app.firstStart ? welcome(app.firstStart) : "");
+  return app;
+}
+
+async function startDemo(demo: Demo): Promise<Running> {
+  const config = loadDemoConfig(withEnvFile(process.env));
+  const { app, log } = await start(config);
   try {
-    const config = loadConfig(withEnvFile(process.env));
-    const log = createLog(config.logLevel);
-    for (const warning of config.warnings) log.warn(warning);
-    const app = await startApp({ config, log });
-    // Not through the logger, whose lines are often shipped elsewhere.
-    process.stdout.write(
-      `${app.firstStart ? welcome(app.firstStart) : ""}ControlBus is listening on ${app.url}\n`,
-    );
-    return app;
+    // Only hashes are stored, so showing a password on every start means making a new one.
+    const admin = app.firstStart ?? (await resetAdmin(app.store, undefined));
+    const fleet = await demo({
+      url: app.url,
+      dataDir: config.dataDir,
+      admin,
+      warn: (text) => log.warn(text),
+    });
+    announce(app, fleet.greeting);
+    return { stop: () => fleet.stop().finally(app.stop) };
   } catch (error) {
-    if (!(error instanceof StartError)) throw error;
-    process.stderr.write(`${error.message}\n`);
-    process.exitCode = 1;
-    return null;
+    await app.stop();
+    throw error;
   }
+}
+
+async function start(config: Config): Promise<{ app: App; log: Logger }> {
+  const log = createLog(config.logLevel);
+  for (const warning of config.warnings) log.warn(warning);
+  return { app: await startApp({ config, log }), log };
+}
+
+/** Not through the logger, whose lines are often shipped elsewhere. */
+function announce({ url }: App, secrets: string): void {
+  process.stdout.write(`${secrets}ControlBus is listening on ${url}\n`);
+}
+
+function reportStartError(error: unknown): null {
+  if (!(error instanceof StartError)) throw error;
+  process.stderr.write(`${error.message}\n`);
+  process.exitCode = 1;
+  return null;
 }
 
 function welcome({ email, password, token }: AdminSecrets): string {

@@ -30,13 +30,15 @@ export class Invocation {
     this.output = new Output(terminal, () => program.opts<GlobalOptions>().json === true);
   }
 
+  get url(): string {
+    return this.#program.opts<GlobalOptions>().url ?? (this.terminal.env.CONTROLBUS_URL || DEFAULT_URL);
+  }
+
   async client(): Promise<Client> {
+    const { url } = this;
     const { env } = this.terminal;
-    const {
-      url = env.CONTROLBUS_URL || DEFAULT_URL,
-      token = env.CONTROLBUS_TOKEN,
-      workspace = env.CONTROLBUS_WORKSPACE || undefined,
-    } = this.#program.opts<GlobalOptions>();
+    const { token = env.CONTROLBUS_TOKEN, workspace = env.CONTROLBUS_WORKSPACE || undefined } =
+      this.#program.opts<GlobalOptions>();
     if (!token) {
       throw new CliError(EXIT.denied, "no_token", "No access token: set CONTROLBUS_TOKEN, or pass --token");
     }

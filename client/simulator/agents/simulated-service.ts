@@ -1,0 +1,95 @@
+import {
+  type Agent,
+  type Client,
+  type ConnectedAgent,
+  createClient,
+  type Handler,
+  type JsonObject,
+  type Span,
+  type TracedHandler,
+  tracedHandlers,
+} from "../../sdk/index.ts";
+import { diceFor } from "../world/dice.ts";
+import { restoreFields, SERVICE_RANGES } from "../world/settings.ts";
+import { type Actor, connect, type Enrolled, type Stage, withFields } from "./actor.ts";
+import { type Run, SERVICE_WORKFLOWS } from "./workflows.ts";
+
+const TICKS_BETWEEN_RUNS = 60;
+const APPROVAL_SECONDS = 3600;
+
+/** Runs workflows when commanded, and the one of its own duty on a schedule. */
+export class SimulatedService implements Actor {
+  readonly agent: Agent;
+  readonly connection: ConnectedAgent;
+  settings: { batch_size: number };
+  readonly #stage: Stage;
+  readonly #index: number;
+  readonly #client: Client;
+  #stopped = false;
+  #runs = 0;
+  #scheduledRun: Promise<unknown> | null = null;
+
+  constructor(stage: Stage, { agent, token, index }: Enrolled) {
+    this.agent = agent;
+    this.settings = restoreFields({ batch_size: 25 }, SERVICE_RANGES, agent.state);
+    this.#stage = stage;
+    this.#index = index;
+    this.#client = createClient({ url: stage.url, token });
+    this.connection = connect(stage, { token, version: "1.0.0", handlers: this.#handlers() });
+  }
+
+  async tick(): Promise<void> {
+    const { ticks, signal, onError } = this.#stage;
+    const isDue = ticks.count === 0 || (ticks.count + this.#index * 17) % TICKS_BETWEEN_RUNS === 0;
+    const duties = Object.entries(SERVICE_WORKFLOWS);
+    const duty = duties[this.#index % duties.length];
+    if (!isDue || !duty || this.#stopped || this.#scheduledRun || this.connection.state !== "connected")
+      return;
+    const [name, workflow] = duty;
+    const input = { reference: `${this.#index + 1}-${1000 + ticks.count}` };
+    this.#scheduledRun = this.#client.traces
+      .record({ name, input, onError }, (span) => workflow(this.#run(span, input, signal), this.settings))
+      // A failed run is recorded in its trace, and nobody else waits for it.
+      .catch(() => {})
+      .finally(() => {
+        this.#scheduledRun = null;
+      });
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.connection.close({ graceMs: 0 }), this.#scheduledRun]);
+  }
+
+  #run({ step }: Span, input: JsonObject, signal: AbortSignal): Run {
+    const { seed, failureRate } = this.#stage;
+    const luck = diceFor(seed, this.agent.slug, this.#runs++);
+    return { step, input, signal, luck, failureRate };
+  }
+
+  #handlers(): Record<string, Handler> {
+    const workflows = Object.entries(SERVICE_WORKFLOWS).map(([type, workflow]): [string, TracedHandler] => [
+      type,
+      ({ payload }, context) => workflow(this.#run(context, payload, context.signal), this.settings),
+    ]);
+    return {
+      ...tracedHandlers(this.#client, Object.fromEntries(workflows), { onError: this.#stage.onError }),
+      set_fields: ({ payload }) => {
+        this.settings = withFields(this.settings, SERVICE_RANGES, payload);
+      },
+      stop: () => {
+        this.#stopped = true;
+      },
+      resume: () => {
+        this.#stopped = false;
+      },
+      "stock.write_off": async ({ payload }) => {
+        const request = { title: "Write off damaged stock", details: payload };
+        const { id } = await this.#client.approvals.create({
+          ...request,
+          expires_in_seconds: APPROVAL_SECONDS,
+        });
+        return { approval_request_id: id };
+      },
+    };
+  }
+}

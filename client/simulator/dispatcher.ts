@@ -1,0 +1,125 @@
+import { type Client, ControlBusError, type NewCommand, type Target } from "../sdk/index.ts";
+import type { Actor } from "./agents/actor.ts";
+import type { SimulatedRobot } from "./agents/simulated-robot.ts";
+import { SERVICES } from "./enrol.ts";
+import type { Simulation } from "./simulation.ts";
+import { type Dice, diceFor } from "./world/dice.ts";
+import { statusOf } from "./world/robot.ts";
+import { placeIn, toCoordinates, WORK_ZONES } from "./world/site.ts";
+
+export interface Shift {
+  client: Client;
+  simulation: Simulation;
+  dice: Dice;
+}
+
+/** Something that an operator does on the tick `first`, and again after each pause of `every` ticks. */
+export interface Chore {
+  first: number;
+  every: number;
+  run(shift: Shift): Promise<unknown>;
+}
+
+/** A day's work, aimed only at the simulation's own agents. */
+export const EVERYDAY_CHORES: Chore[] = [
+  { first: 1, every: 30, run: sendOnMission },
+  { first: 2, every: 45, run: sendOnMission },
+  { first: 1, every: 150, run: sendUpdate },
+  { first: 1, every: 20, run: giveWork },
+  { first: 2, every: 70, run: testRobot },
+  { first: 3, every: 120, run: replayTrace },
+  { first: 4, every: 200, run: resizeBatches },
+];
+
+/** Plays an operator until the simulation stops. Resolves when the last request has been answered. */
+export async function dispatch(client: Client, simulation: Simulation, chores: Chore[]): Promise<void> {
+  const { ticks, signal, seed, onError } = simulation.stage;
+  async function repeat({ first, every, run }: Chore, index: number): Promise<void> {
+    for (let round = 0; ; round++) {
+      await ticks.wait(round === 0 ? first : every, signal).catch(() => {});
+      if (signal.aborted) return;
+      await run({ client, simulation, dice: diceFor(seed, "chore", index, round) }).catch((error) => {
+        // A veto is the policy at work, and is in the audit for all to see.
+        if (!(error instanceof ControlBusError && error.code === "vetoed")) onError(error);
+      });
+    }
+  }
+  await Promise.all(chores.map(repeat));
+}
+
+export function anyOf<Item>([first, ...rest]: readonly Item[], dice: Dice): Item | undefined {
+  return first && dice.pick([first, ...rest]);
+}
+
+export async function command(
+  { client }: Shift,
+  actor: Actor | undefined,
+  body: Omit<NewCommand, "target">,
+): Promise<void> {
+  if (actor) await client.commands.send({ ...body, target: { type: "entity", id: actor.agent.id } });
+}
+
+export function idleRobot({ simulation, dice }: Shift): SimulatedRobot | undefined {
+  const isIdle = ({ state, connection }: SimulatedRobot): boolean =>
+    connection.state === "connected" &&
+    statusOf(state) === "online" &&
+    !state.mission &&
+    !state.stopped &&
+    state.activity === "roaming";
+  return anyOf(simulation.robots.filter(isIdle), dice);
+}
+
+async function sendOnMission(shift: Shift): Promise<void> {
+  const { client, dice } = shift;
+  const robot = idleRobot(shift);
+  if (!robot) return;
+  const from = dice.pick(WORK_ZONES);
+  const to = from === "shipping" || from === "receiving" ? "storage-a" : "shipping";
+  const waypoints = ([from, to] as const).map((zone) => ({ zone, ...toCoordinates(placeIn(zone, dice)) }));
+  const name = `Pallet ${Math.round(dice.between(1000, 9999))}: ${from} to ${to}`;
+  await client.missions.create({ name, robot_id: robot.agent.id, waypoints });
+}
+
+async function sendUpdate(shift: Shift): Promise<void> {
+  const robot = idleRobot(shift);
+  if (!robot) return;
+  await shift.client.otaUpdates.create({
+    robot_id: robot.agent.id,
+    update_type: shift.dice.pick(["firmware", "software", "security_patch"] as const),
+    firmware_version: robot.firmware.replace(/\d*$/, (patch) => String(Number(patch) + 1)),
+  });
+}
+
+function giveWork(shift: Shift): Promise<void> {
+  const { simulation, dice } = shift;
+  const [command_type, label] = dice.pick([
+    ["orders.plan", "Plan the next wave"],
+    ["stock.audit", "Count an aisle"],
+    ["shipment.book", "Book a pickup"],
+  ] as const);
+  const payload = { reference: String(Math.round(dice.between(10_000, 99_999))) };
+  return command(shift, anyOf(simulation.services, dice), { command_type, label, payload });
+}
+
+function testRobot(shift: Shift): Promise<void> {
+  return command(shift, idleRobot(shift), { command_type: "self_test", label: "Routine check" });
+}
+
+async function replayTrace({ client, simulation, dice }: Shift): Promise<void> {
+  const service = anyOf(simulation.services, dice);
+  if (!service) return;
+  const { data } = await client.traces.list({
+    service_agent_id: service.agent.id,
+    trace_type: "runtime",
+    limit: 5,
+  });
+  const trace = data.find(({ finished_at }) => finished_at);
+  if (trace) await client.replays.create({ trace_id: trace.id });
+}
+
+async function resizeBatches({ client, simulation, dice }: Shift): Promise<void> {
+  if (simulation.services.length === 0) return;
+  const target: Target = { type: "group", id: SERVICES };
+  const fields = [{ name: "batch_size", value: dice.pick([10, 20, 40, 50]) }];
+  await client.commands.send({ target, fields, label: "Match the order volume" });
+}
