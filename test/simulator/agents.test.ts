@@ -20,9 +20,14 @@ describe.each(engines)("simulated agents on %s", (engine) => {
     const before = await client.robots.get(ROBOT);
     expect(before).toMatchObject({ status: "online", location: { zone: expect.any(String) } });
     await tick(10);
-    await vi.waitFor(async () => expect((await client.robots.get(ROBOT)).location).not.toEqual(before.location));
+    await vi.waitFor(async () =>
+      expect((await client.robots.get(ROBOT)).location).not.toEqual(before.location),
+    );
     const { data } = await client.robots.metrics(ROBOT);
-    expect(data.map(({ metric_name }) => metric_name).sort()).toEqual(["battery_health", "motor_temperature"]);
+    expect(data.map(({ metric_name }) => metric_name).sort()).toEqual([
+      "battery_health",
+      "motor_temperature",
+    ]);
     expect(errors).toEqual([]);
   });
 
@@ -64,7 +69,10 @@ describe.each(engines)("simulated agents on %s", (engine) => {
     await client.missions.resume(id);
     await vi.waitFor(is("in_progress"));
     await tickUntil(is("completed"));
-    expect((await client.missions.get(id)).progress).toMatchObject({ waypoints_reached: 2, zone: "storage-b" });
+    expect((await client.missions.get(id)).progress).toMatchObject({
+      waypoints_reached: 2,
+      zone: "storage-b",
+    });
   });
 
   it("give up a cancelled mission, and refuse one to another town", async () => {
@@ -75,7 +83,11 @@ describe.each(engines)("simulated agents on %s", (engine) => {
     await client.missions.cancel(first.id);
     await vi.waitFor(() => expect(robot.state).toMatchObject({ goal: null, mission: null }));
 
-    const { id } = await client.missions.create({ name: "Far", robot_id: ROBOT, waypoints: [{ lat: 0, lng: 0 }] });
+    const { id } = await client.missions.create({
+      name: "Far",
+      robot_id: ROBOT,
+      waypoints: [{ lat: 0, lng: 0 }],
+    });
     await vi.waitFor(async () =>
       expect(await client.missions.get(id)).toMatchObject({
         status: "failed",
@@ -86,7 +98,11 @@ describe.each(engines)("simulated agents on %s", (engine) => {
 
   it("install an update across a reboot", async () => {
     const { client, tickUntil, errors } = await simulate(server);
-    const { id } = await client.otaUpdates.create({ robot_id: ROBOT, update_type: "firmware", firmware_version: "2.0" });
+    const { id } = await client.otaUpdates.create({
+      robot_id: ROBOT,
+      update_type: "firmware",
+      firmware_version: "2.0",
+    });
     await tickUntil(async () => expect((await client.agents.get(ROBOT)).online).toBe(false));
     expect((await client.otaUpdates.get(id)).status).toBe("installing");
     await tickUntil(async () => expect((await client.otaUpdates.get(id)).status).toBe("completed"));
@@ -97,20 +113,27 @@ describe.each(engines)("simulated agents on %s", (engine) => {
   it("fail or roll back updates when everything goes wrong", async () => {
     const { client, simulation, tickUntil } = await simulate(server, { robots: 6, failureRate: 1 });
     for (const { agent } of simulation.robots) {
-      await client.otaUpdates.create({ robot_id: agent.id, update_type: "firmware", firmware_version: "2.0" });
+      await client.otaUpdates.create({
+        robot_id: agent.id,
+        update_type: "firmware",
+        firmware_version: "2.0",
+      });
     }
     await tickUntil(async () => {
       const { data } = await client.otaUpdates.list();
       expect(new Set(data.map(({ status }) => status))).toEqual(new Set(["failed", "rolled_back"]));
     });
-    expect(new Set((await client.agents.list()).data.map(({ version }) => version))).toEqual(new Set(["1.0.0"]));
+    expect(new Set((await client.agents.list()).data.map(({ version }) => version))).toEqual(
+      new Set(["1.0.0"]),
+    );
   });
 
   it("record nested traces, whose replays differ only when a setting has changed", async () => {
     const { client, send, errors } = await simulate(server, { robots: 0, services: 1 });
     await send(SERVICE, { command_type: "orders.plan", payload: { reference: "7" } });
     const [{ id: trace_id }] = (await client.traces.list()).data;
-    const replay = async () => (await client.replays.wait((await client.replays.create({ trace_id })).id)).comparison;
+    const replay = async () =>
+      (await client.replays.wait((await client.replays.create({ trace_id })).id)).comparison;
 
     const same = await replay();
     expect(same.identical).toBe(true);
@@ -133,7 +156,9 @@ describe.each(engines)("simulated agents on %s", (engine) => {
   it("never take over a real agent", async () => {
     const owner = await server.otherWorkspace();
     const real = await server.agent({ slug: ROBOT }, owner);
-    await expect(simulate(server, { owner })).rejects.toThrow("belongs to an agent without the tag simulated");
+    await expect(simulate(server, { owner })).rejects.toThrow(
+      "belongs to an agent without the tag simulated",
+    );
     expect((await real.get("/me")).status).toBe(200);
   });
 });

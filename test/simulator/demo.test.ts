@@ -43,9 +43,13 @@ describe("controlbus serve --demo", () => {
     expect((await second.client.agents.list()).data).toHaveLength(15);
     expect((await second.client.policies.list()).data).toHaveLength(2);
     expect(await second.signIn("admin@localhost", second.password)).toMatchObject({ role: "owner" });
-    expect(await second.signIn("approver@example.com", second.approverPassword)).toMatchObject({ role: "admin" });
+    expect(await second.signIn("approver@example.com", second.approverPassword)).toMatchObject({
+      role: "admin",
+    });
     await expect(second.signIn("admin@localhost", first.password)).rejects.toMatchObject({ status: 401 });
-    await expect(second.signIn("approver@example.com", first.approverPassword)).rejects.toMatchObject({ status: 401 });
+    await expect(second.signIn("approver@example.com", first.approverPassword)).rejects.toMatchObject({
+      status: 401,
+    });
   }, 60_000);
 
   it("refuses a database that it did not create", async () => {

@@ -30,7 +30,10 @@ export async function simulate(server, { owner: given = undefined, ...options } 
 
   /** Resolves to the agent command, once it has finished. */
   async function send(slug, body) {
-    const command = await client.commands.send({ target: { type: "entity", id: slug }, ...body }, { wait: "finish" });
+    const command = await client.commands.send(
+      { target: { type: "entity", id: slug }, ...body },
+      { wait: "finish" },
+    );
     return (await client.commands.agentCommands(command.id)).data[0];
   }
 
