@@ -13,6 +13,7 @@ import { missionCommands } from "./commands/missions.ts";
 import { otaCommands } from "./commands/ota.ts";
 import { policyCommands } from "./commands/policies.ts";
 import { sendCommand } from "./commands/send.ts";
+import { simulateCommand } from "./commands/simulate.ts";
 import { tailCommand } from "./commands/tail.ts";
 import { whoamiCommand } from "./commands/whoami.ts";
 import { workspaceCommands } from "./commands/workspaces.ts";
@@ -24,6 +25,7 @@ import type { Terminal } from "./terminal.ts";
 /** In the order of the help text. */
 const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   serveCommand,
+  simulateCommand,
   sendCommand,
   cancelCommand,
   commandCommands,
