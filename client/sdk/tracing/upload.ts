@@ -1,3 +1,4 @@
+import { parseJson, stringifyJson } from "../../../server/contract/json.ts";
 import { MAX_EVENTS_PER_REQUEST, MAX_EVENTS_PER_TRACE } from "../../../server/contract/trace-limits.ts";
 import type { NewTrace, NewTraceEvent, TraceEnding } from "../../../server/contract/traces.ts";
 import { ControlBusError } from "../error.ts";
@@ -32,8 +33,11 @@ export class Upload {
     this.writer = writer;
     this.id = trace.id;
     this.onError = onError;
+    let copy: NewTrace | undefined;
     this.sending = this.attempt(async () => {
-      await writer.create(trace);
+      // The work may change its input before a second try.
+      copy ??= parseJson(stringifyJson(trace)) as NewTrace;
+      await writer.create(copy);
       this.exists = true;
     });
   }
