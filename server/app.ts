@@ -12,7 +12,9 @@ import { mountMissions } from "./features/missions/index.ts";
 import { mountOpenApi } from "./features/openapi/index.ts";
 import { mountOta } from "./features/ota/index.ts";
 import { mountPolicies } from "./features/policies/index.ts";
+import { mountReplays } from "./features/replays/index.ts";
 import { mountTopics } from "./features/topics/index.ts";
+import { mountTraces } from "./features/traces/index.ts";
 import { type Clock, repeat, systemClock } from "./platform/clock.ts";
 import type { Context } from "./platform/context.ts";
 import { type Bus, createBus } from "./platform/events/bus.ts";
@@ -123,6 +125,8 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   mountApprovals(context, { commands, topics });
   mountMissions(context, { agents, commands });
   mountOta(context, { agents, commands });
+  const traces = mountTraces(context, topics);
+  mountReplays(context, { commands, topics, traces });
   mountAudit(context, commands);
   mountLog(context);
 

@@ -12,9 +12,11 @@ import { memberCommands } from "./commands/members.ts";
 import { missionCommands } from "./commands/missions.ts";
 import { otaCommands } from "./commands/ota.ts";
 import { policyCommands } from "./commands/policies.ts";
+import { replayCommands } from "./commands/replays.ts";
 import { sendCommand } from "./commands/send.ts";
 import { simulateCommand } from "./commands/simulate.ts";
 import { tailCommand } from "./commands/tail.ts";
+import { traceCommands } from "./commands/traces.ts";
 import { whoamiCommand } from "./commands/whoami.ts";
 import { workspaceCommands } from "./commands/workspaces.ts";
 import { EXIT, exitCodeOf, invalidInput } from "./exit.ts";
@@ -34,6 +36,8 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   otaCommands,
   policyCommands,
   approvalCommands,
+  traceCommands,
+  replayCommands,
   auditCommands,
   eventCommands,
   tailCommand,

@@ -30,6 +30,8 @@ const VALID_BODIES = {
     url: null,
     sha256: null,
   },
+  "POST /api/v1/traces": { name: "t", trace_type: "eval", input_payload: {}, metadata: {}, command_id: null },
+  "POST /api/v1/replays": { trace_id: "00000000-0000-7000-8000-000000000000", stuck_after_seconds: 1 },
   "POST /api/v1/policies": { name: "p", rules: [{ effect: "veto", reason: "r", when: "false" }] },
 };
 

@@ -16,6 +16,8 @@ it("bundles for a browser with no Node module, no zod and no WebSocket library",
     "node_modules/phoenix/priv/static/phoenix.mjs",
     "node_modules/ws/browser.js",
     "server/contract/json.ts",
+    "server/contract/trace-limits.ts",
+    "server/contract/trace-tree.ts",
   ]);
   expect(outputFiles[0].contents.length).toBeLessThan(100_000);
 });
