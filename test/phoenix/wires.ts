@@ -1,10 +1,17 @@
 import { onTestFinished } from "vitest";
+import { openLongPoll } from "../support/long-poll.ts";
 import { openRawSocket, VERSIONS } from "../support/raw-socket.ts";
 import { startSampleApp } from "./sample-app.ts";
 
 export async function openWebSocket(app, options) {
   const socket = await openRawSocket(`ws://${app.host}/socket/websocket`, options);
   onTestFinished(() => socket.ws.terminate());
+  return socket;
+}
+
+async function openPolling(app, options) {
+  const socket = await openLongPoll(`http://${app.host}/socket/longpoll`, options);
+  onTestFinished(socket.close);
   return socket;
 }
 
@@ -45,5 +52,7 @@ function wire(transport, openSocket, vsn) {
 
 export const WEBSOCKET_WIRES = VERSIONS.map((vsn) => wire("WebSocket", openWebSocket, vsn));
 
+export const LONG_POLL_WIRES = VERSIONS.map((vsn) => wire("long polling", openPolling, vsn));
+
 /** The tests that hold for every transport run over these. */
-export const WIRES = [...WEBSOCKET_WIRES];
+export const WIRES = [...WEBSOCKET_WIRES, ...LONG_POLL_WIRES];

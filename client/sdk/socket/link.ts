@@ -6,7 +6,7 @@ import { baseUrlOf, createRequester, type HttpOptions, type Requester } from "..
 import { retryAfterMs } from "../rest/retry.ts";
 import { decodeFrame, encodeFrame } from "./frames.ts";
 import { Membership, type MembershipListener } from "./membership.ts";
-import { webSocketClass } from "./web-socket.ts";
+import { type TransportChoice, type TransportClass, transportsFor } from "./transports.ts";
 
 const SOCKET_PATH = "/socket";
 const RECONNECT: Backoff = { firstMs: 250, maxMs: 10_000 };
@@ -20,6 +20,8 @@ export interface LinkOptions extends HttpOptions {
   reconnect?: Partial<Backoff>;
   /** A connection that leaves a heartbeat unanswered for this long is replaced. 15,000 unless given. */
   heartbeatIntervalMs?: number;
+  /** `auto`, unless given, tries a WebSocket and turns to long polling if that does not open. */
+  transport?: TransportChoice;
 }
 
 export interface LinkListener {
@@ -30,11 +32,18 @@ export interface LinkListener {
   refused(error: ControlBusError): void;
 }
 
+interface Ending {
+  why: string;
+  /** Negative if it never opened. */
+  openMs: number;
+}
+
 /** A Phoenix socket that stays connected, with a new socket token for every attempt. */
 export class Link {
   private readonly request: Requester;
   private readonly listener: LinkListener;
   private readonly socket: Socket;
+  private readonly transports: TransportClass[];
   private readonly timeoutMs: number;
   private readonly memberships = new Set<Membership>();
   readonly backoff: Backoff;
@@ -47,8 +56,9 @@ export class Link {
     this.request = createRequester({ ...options, timeoutMs: this.timeoutMs });
     this.listener = listener;
     this.backoff = { ...RECONNECT, ...options.reconnect };
+    this.transports = transportsFor(options.transport ?? "auto");
     this.socket = new Socket(baseUrlOf(options.url).replace(/^http/, "ws") + SOCKET_PATH, {
-      transport: webSocketClass(),
+      transport: this.transports[0],
       params: () => ({ socket_token: this.socketToken }),
       encode: encodeFrame,
       decode: decodeFrame,
@@ -59,7 +69,9 @@ export class Link {
     // Phoenix calls this to reconnect by itself, which would reuse a token that may have expired.
     this.socket.connect = () => this.endConnection?.("it went silent");
     this.socket.onClose((event) => this.endConnection?.(`it closed with code ${event.code}`));
-    this.socket.onError((event) => this.endConnection?.((event as ErrorEvent).message || "it failed"));
+    this.socket.onError((event) =>
+      this.endConnection?.((event as ErrorEvent | null)?.message || "it failed"),
+    );
   }
 
   start(): void {
@@ -90,7 +102,7 @@ export class Link {
       try {
         const grant = await this.request<SocketToken>("POST", "/socket_tokens", { signal });
         if (signal.aborted) return;
-        const { why, openMs } = await this.connect(grant);
+        const { why, openMs } = await this.connectAnyWay(grant, signal);
         if (openMs >= STABLE_AFTER_MS) failures = 0;
         cause = new ControlBusError({ code: "network_error", detail: `The socket was lost: ${why}` });
       } catch (error) {
@@ -106,9 +118,22 @@ export class Link {
     }
   }
 
+  /** Every attempt starts with the first transport, so that one failure does not rule it out for good. */
+  private async connectAnyWay(grant: SocketToken, signal: AbortSignal): Promise<Ending> {
+    const whys: string[] = [];
+    for (const transport of this.transports) {
+      if (signal.aborted) break;
+      const ending = await this.connect(grant, transport);
+      if (ending.openMs >= 0) return ending;
+      whys.push(ending.why);
+    }
+    return { why: whys.join("; over long polling, "), openMs: -1 };
+  }
+
   /** Resolves when the connection has ended. */
-  private connect(grant: SocketToken): Promise<{ why: string; openMs: number }> {
+  private connect(grant: SocketToken, transport: TransportClass): Promise<Ending> {
     this.socketToken = grant.socket_token;
+    this.socket.replaceTransport(transport);
     Socket.prototype.connect.call(this.socket);
     return new Promise((resolve) => {
       let openedAt = Number.POSITIVE_INFINITY;

@@ -7,11 +7,11 @@ export const CloseCode = {
   disconnected: 1001,
   /** Nothing arrived for too long. `ws` also sends it for a breach of the WebSocket protocol. */
   silent: 1002,
-  /** A text message was not UTF-8. Sent by `ws`. */
+  /** A text message was not UTF-8. */
   invalidText: 1007,
   /** A message came in too many fragments. Sent by `ws`. */
   tooManyFragments: 1008,
-  /** A message was over the size limit. Sent by `ws`. */
+  /** A message was over the size limit. */
   messageTooLarge: 1009,
   /** A message was not a Phoenix message of the agreed version. */
   malformed: 1011,

@@ -4,12 +4,13 @@ import type { Hub } from "./channel-host.ts";
 import { CloseCode } from "./close-codes.ts";
 import { Connection } from "./connection.ts";
 import { declineUpgrade } from "./decline-upgrade.ts";
-import { type HandshakeOptions, splitUrl } from "./handshake.ts";
+import { type HandshakeOptions, type OpenConnection, splitUrl } from "./handshake.ts";
 import { DEFAULT_LIMITS, type Limits } from "./limits.ts";
+import { LongPollDoor } from "./longpoll-door.ts";
 import { Routes } from "./routes.ts";
 import { Subscriptions } from "./subscriptions.ts";
 import type { Channels, Socket } from "./types.ts";
-import { type OpenConnection, WebSocketDoor } from "./websocket-door.ts";
+import { WebSocketDoor } from "./websocket-door.ts";
 
 export interface EndpointOptions<Identity> extends HandshakeOptions<Identity> {
   /** Where clients point their socket, such as `/socket`. */
@@ -46,10 +47,10 @@ export function createEndpoint<Identity>(options: EndpointOptions<Identity>): En
     return connection;
   };
   const websockets = new WebSocketDoor(options, limits, open);
+  const longPolls = new LongPollDoor(options, limits, open);
 
-  function isWebSocketPath(request: IncomingMessage): boolean {
-    return splitUrl(request).path === `${options.path}/websocket`;
-  }
+  const webSocketPath = `${options.path}/websocket`;
+  const longPollPath = `${options.path}/longpoll`;
 
   function sweep(): void {
     const now = clock.now();
@@ -57,12 +58,13 @@ export function createEndpoint<Identity>(options: EndpointOptions<Identity>): En
   }
 
   async function shutDown(): Promise<void> {
-    const allClosed = websockets.close();
+    const allClosed = Promise.all([websockets.close(), longPolls.close()]);
     for (const connection of connections) connection.shutDown();
     // Real time, not the clock: this waits for the network, and must end even if the clock stands still.
     const deadline = setTimeout(() => {
       for (const connection of connections) connection.close(CloseCode.shutdown);
       websockets.terminate();
+      longPolls.terminate();
     }, limits.shutdownMs);
     await Promise.all([allClosed, sweeping?.stop()]);
     clearTimeout(deadline);
@@ -85,13 +87,16 @@ export function createEndpoint<Identity>(options: EndpointOptions<Identity>): En
       server.on("upgrade", (request, stream, head) => {
         const isWebSocket =
           request.method === "GET" && request.headers.upgrade?.toLowerCase() === "websocket";
-        if (isWebSocket && isWebSocketPath(request)) void websockets.upgrade(request, stream, head);
+        if (isWebSocket && splitUrl(request).path === webSocketPath)
+          void websockets.upgrade(request, stream, head);
         else if (server.listenerCount("upgrade") === 1) declineUpgrade(server, request, stream, head);
       });
     },
     handleRequest(request, response) {
-      if (!isWebSocketPath(request)) return false;
-      void websockets.answerPlainRequest(request, response);
+      const { path } = splitUrl(request);
+      if (path === longPollPath) longPolls.handle(request, response);
+      else if (path === webSocketPath) void websockets.answerPlainRequest(request, response);
+      else return false;
       return true;
     },
     stop() {

@@ -6,6 +6,7 @@ import { v2Codec } from "./codec-v2.ts";
 import { isOriginAllowed } from "./origin.ts";
 import { MAX_PARAM_DEPTH, parseQueryParams } from "./query-params.ts";
 import { forbidden, Refusal } from "./refusal.ts";
+import type { Transport, TransportListener } from "./transport.ts";
 import type { ConnectRequest, ConnectResult } from "./types.ts";
 
 export interface HandshakeOptions<Identity> {
@@ -20,12 +21,25 @@ export interface Admission<Identity> {
   codec: Codec;
 }
 
+export type OpenConnection<Identity> = (
+  admission: Admission<Identity>,
+  transport: Transport,
+) => TransportListener;
+
 const SUPPORTED_VERSION = /^([12])\.0\.\d+$/;
 
 export function splitUrl(request: IncomingMessage): { path: string; query: string } {
   const url = request.url ?? "";
   const mark = url.indexOf("?");
   return mark < 0 ? { path: url, query: "" } : { path: url.slice(0, mark), query: url.slice(mark + 1) };
+}
+
+export function checkOrigin(
+  options: { allowedOrigins: string[] },
+  { headers }: IncomingMessage,
+): Refusal | null {
+  if (isOriginAllowed(headers.origin, headers.host, options.allowedOrigins)) return null;
+  return forbidden("origin_not_allowed", "The Origin header is not one of the allowed origins");
 }
 
 /**
@@ -38,9 +52,8 @@ export async function admit<Identity>(
   authToken: string | null | Refusal,
 ): Promise<Admission<Identity> | Refusal> {
   const { headers } = request;
-  if (!isOriginAllowed(headers.origin, headers.host, options.allowedOrigins)) {
-    return forbidden("origin_not_allowed", "The Origin header is not one of the allowed origins");
-  }
+  const foreign = checkOrigin(options, request);
+  if (foreign) return foreign;
   if (authToken instanceof Refusal) return authToken;
   const params = parseQueryParams(splitUrl(request).query);
   if (!params) {

@@ -13,6 +13,13 @@ export interface Limits {
   pingEveryMs: number;
   /** At least twice `pingEveryMs`. */
   silenceMs: number;
+  /** The body of one long-poll POST. */
+  maxBatchBytes: number;
+  /** How long a poll is held when there is nothing to send. */
+  pollHoldMs: number;
+  /** How long a session waits for the next poll: after one was answered, and after the client gave one up. */
+  pollGapMs: number;
+  abandonedPollMs: number;
   /** How long a shutdown waits for outstanding replies and closing handshakes. */
   shutdownMs: number;
 }
@@ -27,5 +34,9 @@ export const DEFAULT_LIMITS: Limits = {
   maxWaitingMessages: 64,
   pingEveryMs: 25_000,
   silenceMs: 60_000,
+  maxBatchBytes: 8 * 1024 * 1024,
+  pollHoldMs: 10_000,
+  pollGapMs: 30_000,
+  abandonedPollMs: 2_000,
   shutdownMs: 2_000,
 };

@@ -4,10 +4,14 @@ import type { Duplex } from "node:stream";
 /** Why a socket was not opened, answered as an RFC 9457 problem. */
 export class Refusal {
   readonly status: number;
+  readonly code: string;
+  readonly detail: string;
   private readonly body: string;
 
   constructor(status: number, code: string, detail: string) {
     this.status = status;
+    this.code = code;
+    this.detail = detail;
     this.body = JSON.stringify({ title: STATUS_CODES[status], status, code, detail });
   }
 

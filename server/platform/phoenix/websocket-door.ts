@@ -1,18 +1,12 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
 import { type Server, WebSocketServer } from "ws";
-import { type Admission, admit, type HandshakeOptions } from "./handshake.ts";
+import { type Admission, admit, type HandshakeOptions, type OpenConnection } from "./handshake.ts";
 import type { Limits } from "./limits.ts";
 import { Refusal, SHUTTING_DOWN } from "./refusal.ts";
 import { readAuthToken, SUBPROTOCOL } from "./subprotocol.ts";
-import type { Transport, TransportListener } from "./transport.ts";
 import { PeerSocket, WebSocketTransport } from "./websocket-transport.ts";
 import { WriteTurn } from "./write-turn.ts";
-
-export type OpenConnection<Identity> = (
-  admission: Admission<Identity>,
-  transport: Transport,
-) => TransportListener;
 
 const PROTOCOL_HEADER = "sec-websocket-protocol";
 const NOT_AN_UPGRADE = new Refusal(
