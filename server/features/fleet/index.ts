@@ -1,8 +1,25 @@
+import { repeat } from "../../platform/clock.ts";
 import type { Context } from "../../platform/context.ts";
 import type { AgentsPort } from "../agents/port.ts";
 import type { CommandsPort } from "../commands/port.ts";
 import type { TopicsPort } from "../topics/port.ts";
+import { clearAlert, clearAlertsOfRobot, raiseAlert } from "./alerts/alerts.ts";
+import { alertRoutes } from "./alerts/routes.ts";
+import type { FleetPort } from "./port.ts";
+import { createChangeRobots } from "./robots/changes.ts";
+import { takeRobotEvents } from "./robots/channel.ts";
+import { createRecorder } from "./robots/diagnostics.ts";
+import { Heartbeats, type Write } from "./robots/heartbeats.ts";
+import { robotRoutes } from "./robots/routes.ts";
+import { STATES_BY_ID } from "./robots/tables.ts";
+import { createSettingsReader } from "./settings/read.ts";
+import { createSettingsWriter } from "./settings/replace.ts";
+import { settingsRoutes } from "./settings/routes.ts";
+import { pruneDiagnostics, sweepRobots } from "./sweep.ts";
 import { defineFleetTopics } from "./topics.ts";
+
+const SWEEP_MS = 1000;
+const PRUNE_MS = 60_000;
 
 interface Ports {
   agents: AgentsPort;
@@ -10,6 +27,42 @@ interface Ports {
   topics: TopicsPort;
 }
 
-export function mountFleet(context: Context, { topics }: Ports): void {
-  defineFleetTopics(context.store.db, topics);
+export function mountFleet(context: Context, { agents, commands, topics }: Ports): FleetPort {
+  const { store, clock, log, onStart, onStop } = context;
+  const readSettings = createSettingsReader();
+  const changeRobots = createChangeRobots(readSettings);
+  const writeInGroups = store.lane.grouped(changeRobots);
+  const write: Write = (change) => writeInGroups(change.workspaceId, change);
+  const heartbeats = new Heartbeats(context, readSettings, write);
+  const services = { heartbeats, write, recordDiagnostic: createRecorder(store.lane, changeRobots) };
+  const replaceSettings = createSettingsWriter(readSettings, changeRobots, heartbeats);
+  const port = { raiseAlert, clearAlert, readSettings, replaceSettings };
+
+  robotRoutes(context, services);
+  alertRoutes(context);
+  settingsRoutes(context, port);
+  takeRobotEvents(commands, services);
+  defineFleetTopics(store.db, topics);
+  topics.summarise(async (db, workspace_id) => ({
+    open_alerts: await db.fleetAlert.count({ where: { workspace_id, resolved_at: null } }),
+  }));
+  commands.useVitals(async ({ sql }, ids) =>
+    (await sql.select(STATES_BY_ID, ids)).filter((state) => state.last_heartbeat_at).map(heartbeats.latest),
+  );
+  agents.onDeleted(async (tx, { id, workspace_id }, actor) => {
+    await clearAlertsOfRobot(tx, workspace_id, id, actor);
+    await tx.db.diagnostic.deleteMany({ where: { robot_id: id } });
+  });
+
+  async function sweep(): Promise<void> {
+    await heartbeats.flush();
+    await sweepRobots(store.db, write, new Date(clock.now()));
+  }
+  onStart(() => {
+    const prune = (): Promise<void> => pruneDiagnostics(store, new Date(clock.now()));
+    onStop(() => heartbeats.flush());
+    onStop(repeat(clock, SWEEP_MS, sweep, (err) => log.debug({ err }, "no sweep of robots")).stop);
+    onStop(repeat(clock, PRUNE_MS, prune, (err) => log.debug({ err }, "no pruning of diagnostics")).stop);
+  });
+  return port;
 }

@@ -5,7 +5,6 @@ import { isOperatorOf, type TopicsPort } from "../topics/port.ts";
 const ON_BOTH = ["robot.heartbeat", "robot.status_change", "diagnostic.recorded"];
 
 export function defineFleetTopics(db: Db, topics: TopicsPort): void {
-  // First, because `fleet:*` would match its names too.
   topics.define({
     prefix: "fleet:robots:",
     types: [...ON_BOTH, "ota_update.status_change"],

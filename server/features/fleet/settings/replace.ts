@@ -1,0 +1,27 @@
+import { isDeepStrictEqual } from "node:util";
+import { newId } from "../../../platform/ids.ts";
+import type { FleetPort } from "../port.ts";
+import { type ChangeRobots, review } from "../robots/changes.ts";
+import type { Heartbeats } from "../robots/heartbeats.ts";
+import type { ReadSettings } from "./read.ts";
+
+export function createSettingsWriter(
+  readSettings: ReadSettings,
+  changeRobots: ChangeRobots,
+  heartbeats: Heartbeats,
+): FleetPort["replaceSettings"] {
+  return async (tx, workspace_id, settings, actor) => {
+    const old = await readSettings(tx.db, workspace_id);
+    if (isDeepStrictEqual(old, settings)) return;
+    const where = { workspace_id };
+    const row = { revision: newId(), document: JSON.stringify(settings) };
+    await tx.db.fleetSetting.upsert({ where, create: { ...where, ...row }, update: row });
+    tx.emit(workspace_id, "fleet_settings.updated", { old, new: settings }, actor);
+
+    const robots = await tx.db.robotState.findMany({ where, select: { robot_id: true } });
+    await changeRobots(
+      tx,
+      robots.map(({ robot_id }) => ({ ...review(workspace_id, robot_id), apply: heartbeats.latest })),
+    );
+  };
+}
