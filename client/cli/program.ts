@@ -2,17 +2,20 @@ import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { adminCommands } from "./admin.ts";
 import { agentCommands } from "./commands/agents.ts";
+import { alertCommands } from "./commands/alerts.ts";
 import { approvalCommands } from "./commands/approvals.ts";
 import { auditCommands } from "./commands/audit.ts";
 import { cancelCommand } from "./commands/cancel.ts";
 import { commandCommands } from "./commands/commands.ts";
 import { credentialCommands } from "./commands/credentials.ts";
 import { eventCommands } from "./commands/events.ts";
+import { fleetSettingsCommands } from "./commands/fleet-settings.ts";
 import { memberCommands } from "./commands/members.ts";
 import { missionCommands } from "./commands/missions.ts";
 import { otaCommands } from "./commands/ota.ts";
 import { policyCommands } from "./commands/policies.ts";
 import { replayCommands } from "./commands/replays.ts";
+import { robotCommands } from "./commands/robots.ts";
 import { sendCommand } from "./commands/send.ts";
 import { simulateCommand } from "./commands/simulate.ts";
 import { tailCommand } from "./commands/tail.ts";
@@ -34,6 +37,9 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   agentCommands,
   missionCommands,
   otaCommands,
+  robotCommands,
+  alertCommands,
+  fleetSettingsCommands,
   policyCommands,
   approvalCommands,
   traceCommands,

@@ -32,6 +32,9 @@ const VALID_BODIES = {
   },
   "POST /api/v1/traces": { name: "t", trace_type: "eval", input_payload: {}, metadata: {}, command_id: null },
   "POST /api/v1/replays": { trace_id: "00000000-0000-7000-8000-000000000000", stuck_after_seconds: 1 },
+  "POST /api/v1/robots/:id/heartbeat": { status: "online", battery_level: 1, location: { lat: 0, lng: 0 } },
+  "POST /api/v1/robots/:id/diagnostics": { metric_name: "m", metric_value: 1, unit: "u" },
+  "PATCH /api/v1/fleet_settings": { offline_after_seconds: 60, maintenance_interval_hours: 1, zones: [] },
   "POST /api/v1/policies": { name: "p", rules: [{ effect: "veto", reason: "r", when: "false" }] },
 };
 

@@ -28,6 +28,8 @@ function print(cli: Invocation, settings: FleetSettings): void {
     ...numbers,
     geofences: geofences.map(({ name }) => name),
     zones: zones.map(({ name }) => name),
-    ...Object.fromEntries(thresholds.map(({ metric_name, ...limits }) => [`threshold ${metric_name}`, limits])),
+    ...Object.fromEntries(
+      thresholds.map(({ metric_name, ...limits }) => [`threshold ${metric_name}`, limits]),
+    ),
   });
 }

@@ -6,7 +6,8 @@ import { type Limited, limitOption, printList } from "../output/list.ts";
 import type { Columns } from "../output/table.ts";
 import { timeText } from "../output/text.ts";
 
-const batteryText = ({ battery_level }: Robot): string | null => (battery_level === null ? null : `${battery_level}%`);
+const batteryText = ({ battery_level }: Robot): string | null =>
+  battery_level === null ? null : `${battery_level}%`;
 const positionText = ({ location }: Robot): string | null => location && `${location.lat}, ${location.lng}`;
 
 const COLUMNS: Columns<Robot> = {
@@ -60,13 +61,20 @@ export function robotCommands(program: Command, cli: Invocation): void {
     .addOption(limitOption(50))
     .action(async (reference: string, { limit, metric }: Limited & { metric?: string }) => {
       const { robots } = await cli.client();
-      await printList(cli, limit, (page) => robots.diagnostics(reference, { metric_name: metric, ...page }), READING_COLUMNS);
+      await printList(
+        cli,
+        limit,
+        (page) => robots.diagnostics(reference, { metric_name: metric, ...page }),
+        READING_COLUMNS,
+      );
     });
 
   group
     .command("maintained <robot>")
     .description("Record that a robot was maintained")
-    .action(async (reference: string) => print(cli, await (await cli.client()).robots.recordMaintenance(reference)));
+    .action(async (reference: string) =>
+      print(cli, await (await cli.client()).robots.recordMaintenance(reference)),
+    );
 }
 
 function print(cli: Invocation, robot: Robot): void {

@@ -37,6 +37,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
     links,
     followers: new Map(),
     approvals: null,
+    readVitals: async () => [],
   };
   const steps = createSteps(store.lane, surroundings);
 
@@ -76,6 +77,9 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
     follow: (originType, follower) => void surroundings.followers.set(originType, follower),
     useApprovals(desk) {
       surroundings.approvals = desk;
+    },
+    useVitals(read) {
+      surroundings.readVitals = read;
     },
     onAgentEvent: (event, handler) => void extensions.set(event, handler),
     relay,

@@ -38,6 +38,16 @@ export interface ApprovalDesk {
   withdraw(tx: Transaction, command: CommandRow, actor: Actor): Promise<void>;
 }
 
+/** What a robot last reported, for policy. */
+export interface Vitals {
+  robot_id: string;
+  status: string;
+  battery_level: number | null;
+}
+
+/** Leaves out robots that have reported nothing. */
+export type ReadVitals = (tx: Transaction, robotIds: string[]) => Promise<Vitals[]>;
+
 export type Decision = { approved: true } | { approved: false; code: string; message: string };
 
 /** Answers an event that an agent sends on its own topic. The payload is an object within the limits. */
@@ -72,6 +82,7 @@ export interface CommandsPort {
   ): Promise<void>;
   follow(originType: string, follower: Follower): void;
   useApprovals(desk: ApprovalDesk): void;
+  useVitals(read: ReadVitals): void;
   onAgentEvent(event: string, handler: AgentEventHandler): void;
   /** Pushes each event of this type on the topic of the agent that `agentOf` names. */
   relay(type: string, agentOf: (event: BusEvent) => unknown): void;

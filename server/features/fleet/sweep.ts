@@ -28,7 +28,12 @@ export async function pruneDiagnostics({ db, lane }: Store, now: Date): Promise<
     });
     if (old.length === 0) return;
     const workspaceIds = [...new Set(old.map(({ workspace_id }) => workspace_id))];
-    await lane.write(workspaceIds, ({ sql }) => sql.delete(DIAGNOSTICS, old.map(({ id }) => id)));
+    await lane.write(workspaceIds, ({ sql }) =>
+      sql.delete(
+        DIAGNOSTICS,
+        old.map(({ id }) => id),
+      ),
+    );
     await new Promise(setImmediate);
   }
 }

@@ -7,7 +7,7 @@ import type { Transaction } from "../../../platform/store/types.ts";
 import type { AgentsPort } from "../../agents/port.ts";
 import type { PolicyPort, RuleSet } from "../../policies/port.ts";
 import type { Links } from "../channel/links.ts";
-import type { ApprovalDesk, Follower } from "../port.ts";
+import type { ApprovalDesk, Follower, ReadVitals } from "../port.ts";
 import { expire } from "../rules/leases.ts";
 import type { Move } from "../rules/move.ts";
 import { outcomeOf, recount, statusOf } from "../rules/roll-up.ts";
@@ -25,6 +25,7 @@ export interface Surroundings {
   readonly links: Links;
   readonly followers: Map<string, Follower>;
   approvals: ApprovalDesk | null;
+  readVitals: ReadVitals;
 }
 
 /** The data that every event of an agent command has, and more. */

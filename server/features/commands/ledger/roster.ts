@@ -2,6 +2,7 @@ import type { Target } from "../../../contract/commands.ts";
 import { isUuid } from "../../../contract/primitives.ts";
 import type { AgentConnection } from "../../../platform/store/models.ts";
 import { type Sql, selectFrom } from "../../../platform/store/sql.ts";
+import type { Vitals } from "../port.ts";
 import { firstSeen } from "./once.ts";
 import { AGENT_UPDATES, AGENTS, type AgentRow, CONNECTIONS } from "./tables.ts";
 
@@ -19,6 +20,8 @@ export interface Member {
   readonly agent: AgentRow;
   /** Oldest first. */
   connections: AgentConnection[];
+  /** Set by `loadVitals`, for a robot that has reported any. */
+  vitals?: Vitals;
 }
 
 /** The agents of one workspace that a group of steps has read, with their connections. */
@@ -28,6 +31,7 @@ export class Roster {
   readonly #members = new Map<string, Member>();
   readonly #bySlug = new Map<string, Member>();
   readonly #asked = new Set<string>();
+  readonly #robotsWithoutVitals: string[] = [];
   readonly #changed = new Set<AgentRow>();
   readonly #opened = new Map<string, AgentConnection>();
   readonly #closed = new Set<string>();
@@ -44,6 +48,15 @@ export class Roster {
     const slugs = missing.filter((reference) => !isUuid(reference));
     if (ids.length > 0) await this.#add(await this.#sql.select(BY_ID, ids));
     if (slugs.length > 0) await this.#add(await this.#sql.select(BY_SLUG, this.#workspaceId, slugs));
+  }
+
+  /** Reads them for every robot loaded so far, so that a group of commands shares one query. */
+  async loadVitals(read: (robotIds: string[]) => Promise<Vitals[]>): Promise<void> {
+    if (this.#robotsWithoutVitals.length === 0) return;
+    for (const vitals of await read(this.#robotsWithoutVitals.splice(0))) {
+      const member = this.#members.get(vitals.robot_id);
+      if (member) member.vitals = vitals;
+    }
   }
 
   get(reference: string): Member | undefined {
@@ -107,6 +120,7 @@ export class Roster {
       const member = { agent, connections: [] };
       this.#members.set(agent.id, member);
       this.#bySlug.set(agent.slug, member);
+      if (agent.kind === "robot") this.#robotsWithoutVitals.push(agent.id);
     }
     const connections = await this.#sql.select(
       CONNECTIONS_OF,

@@ -13,10 +13,11 @@ import { hold, release } from "../rules/leases.ts";
 import type { Cause } from "../rules/move.ts";
 import type { Step } from "./step.ts";
 
-function toPolicyAgent({ agent, connections }: Member): PolicyAgent {
+function toPolicyAgent({ agent, connections, vitals }: Member): PolicyAgent {
   const { id, slug, kind, tags, capabilities, state } = agent;
   const online = connections.length > 0;
-  return { id, slug, kind, tags, capabilities, state, online, status: null, battery_level: null };
+  const { status = null, battery_level = null } = vitals ?? {};
+  return { id, slug, kind, tags, capabilities, state, online, status, battery_level };
 }
 
 /** Asks policy about the unaccepted parts of a command, and fails or holds the queued ones if it says so. */
@@ -28,6 +29,8 @@ export async function enforcePolicy(
 ): Promise<Verdict> {
   const { row } = command;
   const rules = await ledger.rules();
+  // A workspace that has never had a policy has no revision, and no rule to read vitals.
+  if (rules.revision) await ledger.roster.loadVitals((ids) => ledger.surroundings.readVitals(ledger.tx, ids));
   const fields = new Map(fieldsOf(row.command_type, payload)?.map(({ name, value }) => [name, value]));
   const verdict = rules.judge({
     command: {

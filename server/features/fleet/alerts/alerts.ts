@@ -88,5 +88,6 @@ export async function clearAlertsOfRobot(
   robotId: string,
   actor: Actor,
 ): Promise<void> {
-  for (const open of await tx.sql.select(OPEN_OF_ROBOT, workspaceId, robotId)) await resolveAlert(tx, open, actor);
+  for (const open of await tx.sql.select(OPEN_OF_ROBOT, workspaceId, robotId))
+    await resolveAlert(tx, open, actor);
 }

@@ -38,7 +38,12 @@ export function alertRoutes({ api, store: { db, lane } }: Context): void {
     "/fleet_alerts",
     {
       config: reads,
-      schema: { tags, summary: "List alerts, newest first", querystring: alertQuery, response: { 200: pageOf(fleetAlert) } },
+      schema: {
+        tags,
+        summary: "List alerts, newest first",
+        querystring: alertQuery,
+        response: { 200: pageOf(fleetAlert) },
+      },
     },
     async ({ principal, query: { limit, cursor, open, ...filters } }) => {
       const rows = await db.fleetAlert.findMany({

@@ -52,8 +52,14 @@ export function createChangeRobots(readSettings: ReadSettings): ChangeRobots {
     }
 
     const rows = [...changed.values()];
-    await tx.sql.update(STATES, rows.filter(({ robot_id }) => stored.has(robot_id)));
-    await tx.sql.insert(STATES, rows.filter(({ robot_id }) => !stored.has(robot_id)));
+    await tx.sql.update(
+      STATES,
+      rows.filter(({ robot_id }) => stored.has(robot_id)),
+    );
+    await tx.sql.insert(
+      STATES,
+      rows.filter(({ robot_id }) => !stored.has(robot_id)),
+    );
     return results;
   };
 }
@@ -65,7 +71,12 @@ function logStatus(tx: Transaction, before: RobotState, after: RobotState, actor
 }
 
 /** Only a cause that begins raises an alert, so one that an operator has resolved stays resolved while it lasts. */
-async function alignAlerts(tx: Transaction, slug: string, before: RobotState, after: RobotState): Promise<void> {
+async function alignAlerts(
+  tx: Transaction,
+  slug: string,
+  before: RobotState,
+  after: RobotState,
+): Promise<void> {
   const { workspace_id, robot_id } = after;
   const [held, holding] = [causesIn(before), causesIn(after)];
   for (const cause of held.filter((old) => !holding.includes(old))) {

@@ -8,7 +8,10 @@ import type { RobotServices } from "./routes.ts";
 
 const refused = (reason: string): Reply => ({ status: "error", response: { reason } });
 
-export function takeRobotEvents(commands: CommandsPort, { heartbeats, recordDiagnostic }: RobotServices): void {
+export function takeRobotEvents(
+  commands: CommandsPort,
+  { heartbeats, recordDiagnostic }: RobotServices,
+): void {
   function on<Body>(
     event: string,
     schema: z.ZodType<Body>,

@@ -16,7 +16,8 @@ export async function findRobot(db: Db, principal: Principal, reference: string)
   const where = { workspace_id: principal.workspaceId, kind: "robot", ...key };
   const robot = await db.agent.findFirst({ where, select });
   if (!robot) throw notFound("robot");
-  if (principal.kind === "agent" && principal.id !== robot.id) throw forbidden("An agent may report only on itself");
+  if (principal.kind === "agent" && principal.id !== robot.id)
+    throw forbidden("An agent may report only on itself");
   return robot;
 }
 
@@ -73,7 +74,9 @@ export async function listMetrics(
     take: limit + 1,
   });
   const ids = metrics.flatMap(({ _max }) => _max.id ?? []);
-  const found = new Map((await db.diagnostic.findMany({ where: { id: { in: ids } } })).map((row) => [row.id, row]));
+  const found = new Map(
+    (await db.diagnostic.findMany({ where: { id: { in: ids } } })).map((row) => [row.id, row]),
+  );
   const rows = ids.flatMap((id) => found.get(id) ?? []);
   return toPage(rows, limit, toDiagnostic, (row) => row.metric_name);
 }

@@ -1,4 +1,12 @@
-import { diagnostic, diagnosticQuery, heartbeat, newDiagnostic, robot, robotParams, robotQuery } from "../../../contract/fleet.ts";
+import {
+  diagnostic,
+  diagnosticQuery,
+  heartbeat,
+  newDiagnostic,
+  robot,
+  robotParams,
+  robotQuery,
+} from "../../../contract/fleet.ts";
 import { pageOf, pageQuery } from "../../../contract/primitives.ts";
 import type { Context } from "../../../platform/context.ts";
 import { isoTime } from "../../../platform/iso-time.ts";
@@ -37,7 +45,10 @@ export function robotRoutes({ api, store: { db } }: Context, services: RobotServ
 
   api.get(
     "/robots",
-    { config: reads, schema: { tags, summary: "List robots", querystring: robotQuery, response: { 200: pageOf(robot) } } },
+    {
+      config: reads,
+      schema: { tags, summary: "List robots", querystring: robotQuery, response: { 200: pageOf(robot) } },
+    },
     ({ principal, query }) => listRobots(db, principal.workspaceId, query, heartbeats.latest),
   );
 
@@ -53,7 +64,10 @@ export function robotRoutes({ api, store: { db } }: Context, services: RobotServ
 
   api.post(
     "/robots/:id/heartbeat",
-    { config: reports, schema: { ...one, summary: "Report a robot's status, battery and location", body: heartbeat } },
+    {
+      config: reports,
+      schema: { ...one, summary: "Report a robot's status, battery and location", body: heartbeat },
+    },
     async ({ principal, params, body }) => {
       const agent = await findRobot(db, principal, params.id);
       return toRobot(agent, found(await heartbeats.take({ ...about(agent.id, principal), beat: body })));
@@ -62,7 +76,10 @@ export function robotRoutes({ api, store: { db } }: Context, services: RobotServ
 
   api.post(
     "/robots/:id/maintenance",
-    { config: { access: { role: "member" } }, schema: { ...one, summary: "Record that a robot was maintained" } },
+    {
+      config: { access: { role: "member" } },
+      schema: { ...one, summary: "Record that a robot was maintained" },
+    },
     async ({ principal, params }) => {
       const agent = await findRobot(db, principal, params.id);
       const apply: Change["apply"] = (state, _settings, tx) => {
@@ -89,13 +106,21 @@ export function robotRoutes({ api, store: { db } }: Context, services: RobotServ
 
   api.get(
     "/robots/:id/diagnostics",
-    { config: reads, schema: { ...readings, summary: "List a robot's readings, newest first", querystring: diagnosticQuery } },
-    async ({ principal, params, query }) => listDiagnostics(db, (await findRobot(db, principal, params.id)).id, query),
+    {
+      config: reads,
+      schema: { ...readings, summary: "List a robot's readings, newest first", querystring: diagnosticQuery },
+    },
+    async ({ principal, params, query }) =>
+      listDiagnostics(db, (await findRobot(db, principal, params.id)).id, query),
   );
 
   api.get(
     "/robots/:id/metrics",
-    { config: reads, schema: { ...readings, summary: "List the latest reading of each metric", querystring: pageQuery } },
-    async ({ principal, params, query }) => listMetrics(db, (await findRobot(db, principal, params.id)).id, query),
+    {
+      config: reads,
+      schema: { ...readings, summary: "List the latest reading of each metric", querystring: pageQuery },
+    },
+    async ({ principal, params, query }) =>
+      listMetrics(db, (await findRobot(db, principal, params.id)).id, query),
   );
 }

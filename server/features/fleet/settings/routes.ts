@@ -1,4 +1,8 @@
-import { DEFAULT_FLEET_SETTINGS, fleetSettings, fleetSettingsChange } from "../../../contract/fleet-settings.ts";
+import {
+  DEFAULT_FLEET_SETTINGS,
+  fleetSettings,
+  fleetSettingsChange,
+} from "../../../contract/fleet-settings.ts";
 import type { Context } from "../../../platform/context.ts";
 import { actorOf } from "../../../platform/principal.ts";
 import type { FleetPort } from "../port.ts";
@@ -25,7 +29,8 @@ export function settingsRoutes({ api, store }: Context, { readSettings, replaceS
       schema: { ...shared, summary, body: fleetSettingsChange },
       handler: ({ principal, body }) =>
         store.lane.write(principal.workspaceId, async (tx) => {
-          const base = method === "PUT" ? DEFAULT_FLEET_SETTINGS : await readSettings(tx.db, principal.workspaceId);
+          const base =
+            method === "PUT" ? DEFAULT_FLEET_SETTINGS : await readSettings(tx.db, principal.workspaceId);
           const settings = { ...base, ...body };
           await replaceSettings(tx, principal.workspaceId, settings, actorOf(principal));
           return settings;
