@@ -34,11 +34,7 @@ export class Job {
 
   async run(handler: Handler, resumed: boolean): Promise<void> {
     const { signal } = this.stopping;
-    const accepted = await this.report("command.accepted", {});
-    // A repeated acceptance is confirmed even if the work has ended since, but the notice comes first.
-    // Resumed work has begun, so its handler must hear of such an end and clean up.
-    const runs = this.endedByServer ? resumed : accepted.status === "ok";
-    if (!runs) return this.warnIfRefused("acceptance", accepted);
+    if (!(await (resumed ? this.takeOver() : this.accept()))) return;
 
     let result: unknown;
     try {
@@ -84,6 +80,22 @@ export class Job {
   end(reason: ControlBusError): void {
     this.endedByServer = true;
     this.abort(reason);
+  }
+
+  private async accept(): Promise<boolean> {
+    const answer = await this.report("command.accepted", {});
+    this.warnIfRefused("acceptance", answer);
+    // A repeated acceptance is confirmed even if the work has ended since, but the notice comes first.
+    return answer.status === "ok" && !this.endedByServer;
+  }
+
+  /** True also for work that has ended: it has begun, so its handler must clean up. */
+  private async takeOver(): Promise<boolean> {
+    // Only a report that the server has never seen is refused if an earlier process finished the work.
+    const result_payload = { resumed_at: new Date().toISOString() };
+    const answer = await this.report("command.progress", { result_payload });
+    this.warnIfRefused("resumption", answer);
+    return answer.status === "error" ? answer.reason !== "invalid_id" : answer.status === "ok";
   }
 
   private handOver(): Promise<void> {
