@@ -23,7 +23,7 @@ export function mountReplays(context: Context, { commands, topics, traces }: Por
     prefix: "replay:",
     types: ["replay.started", "replay.updated", "replay.completed", "replay.failed", "replay.stuck"],
     keyOf: ({ data }) => String(data.replay_id),
-    mayJoin: mayFollow,
+    mayJoin: mayFollow((where) => store.db.replay.count({ where })),
   });
 
   const sweep = (): Promise<void> => sweepSilence(store, new Date(clock.now()));

@@ -13,7 +13,7 @@ export function mountTraces(context: Context, topics: TopicsPort): TracesPort {
     prefix: "trace:",
     types: ["trace.*"],
     keyOf: ({ data }) => String(data.trace_id),
-    mayJoin: mayFollow,
+    mayJoin: mayFollow((where) => context.store.db.trace.count({ where })),
   });
 
   return {

@@ -16,7 +16,14 @@ export interface TracesPort {
   onActivity(listener: TraceListener): void;
 }
 
-/** For a trace's or a replay's topic. The id need not exist yet: only the own workspace's events arrive. */
-export function mayFollow({ scopes }: Principal, id: string): boolean {
-  return isUuid(id) && scopes.includes("events:read");
+/**
+ * Guards a trace's or a replay's topic. The id need not exist yet, since only the own workspace's events arrive,
+ * but one that only other workspaces have is refused.
+ */
+export function mayFollow(count: (where: { id: string; workspace_id?: string }) => Promise<number>) {
+  return async ({ scopes, workspaceId }: Principal, id: string): Promise<boolean> => {
+    if (!isUuid(id) || !scopes.includes("events:read")) return false;
+    // In this order, so that one being created meanwhile is not taken for another workspace's.
+    return (await count({ id })) === 0 || (await count({ id, workspace_id: workspaceId })) > 0;
+  };
 }
