@@ -106,15 +106,16 @@ function testRobot(shift: Shift): Promise<void> {
 }
 
 async function replayTrace({ client, simulation, dice }: Shift): Promise<void> {
+  const { ticks, signal } = simulation.stage;
   const service = anyOf(simulation.services, dice);
   if (!service) return;
-  const { data } = await client.traces.list({
-    service_agent_id: service.agent.id,
-    trace_type: "runtime",
-    limit: 5,
-  });
-  const trace = data.find(({ finished_at }) => finished_at);
-  if (trace) await client.replays.create({ trace_id: trace.id });
+  const query = { service_agent_id: service.agent.id, trace_type: "runtime", limit: 5 } as const;
+  // Just after the start, its first trace may still be running.
+  for (;;) {
+    const trace = (await client.traces.list(query)).data.find(({ finished_at }) => finished_at);
+    if (trace) return void (await client.replays.create({ trace_id: trace.id }));
+    await ticks.wait(2, signal);
+  }
 }
 
 async function resizeBatches({ client, simulation, dice }: Shift): Promise<void> {

@@ -9,6 +9,7 @@ export function missionHandlers(body: RobotBody): Record<string, Handler> {
   const start: Handler = async ({ payload }, { progress, signal }) => {
     const { mission_id, waypoints = [] } = payload as MissionStart;
     if (body.state.mission) throw failure("busy", "The robot is on another mission");
+    if (body.state.updating) throw failure("busy", "The robot is about to reboot");
     if (body.state.stopped) throw failure("stopped", "The robot was stopped. Send it resume first.");
     const dice = body.nextDice();
     const plan = planStops(waypoints, dice);
