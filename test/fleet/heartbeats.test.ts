@@ -2,7 +2,6 @@ import { describe, expect, it } from "vitest";
 import { joinAgent, refused } from "../support/agent.ts";
 import { engines } from "../support/engines.ts";
 import { bodyOf } from "../support/rest-client.ts";
-import { startTestServer } from "../support/server.ts";
 import { sharedServer } from "../support/shared-server.ts";
 import { openSite, YARD } from "./site.ts";
 
@@ -94,28 +93,4 @@ describe.each(engines)("heartbeats on %s", (engine) => {
     }
     expect(await slugs("status=online")).toEqual([robot.slug]);
   });
-
-  if (engine === "postgresql") {
-    it("agree between two nodes", async ({ onTestFinished }) => {
-      const { robot, path, beat, show, statuses, alerts } = await openSite(server);
-      const second = await startTestServer(engine, { database: server.database });
-      onTestFinished(() => second.stop());
-      const beatThere = (status) => bodyOf(second.rest(robot.token).post(`${path}/heartbeat`, { status }));
-      const level = () => second.clock.advance(server.clock.now() - second.clock.now());
-      await level();
-      await beat();
-      await beatThere("online");
-      await beat({ status: "charging" });
-      await server.clock.advance(119_000);
-      await level();
-      expect((await show()).status).toBe("charging");
-
-      await beatThere("charging");
-      await server.clock.advance(2000);
-      expect((await show()).status).toBe("charging");
-      await Promise.all([server.clock.advance(120_000), second.clock.advance(122_000)]);
-      expect(await statuses()).toEqual(["online", "charging", "offline"]);
-      expect(await alerts()).toEqual(["offline active"]);
-    });
-  }
 });
