@@ -125,6 +125,20 @@ describe.each(engines)("replays on %s", (engine) => {
     expect(await link.received()).toEqual([]);
   });
 
+  it("is judged as the command that it runs again", async () => {
+    const rules = [{ effect: "veto", reason: "Too fast", field: "max_speed", max: 2 }];
+    await bodyOf(owner.post("/policies", { name: "p", rules }));
+    async function replay(fields) {
+      const made = await bodyOf(agent.post("/traces", { name: "set_fields", input_payload: { fields } }));
+      return (await owner.post("/replays", { trace_id: made.id })).body;
+    }
+    expect(await replay([{ name: "max_speed", value: 3 }])).toMatchObject({ detail: "Too fast" });
+    expect((await replay({ max_speed: 3 })).detail).toMatch(/^input_payload.fields/);
+    expect(await link.received()).toEqual([]);
+    await replay([{ name: "max_speed", value: 2 }]);
+    expect(await link.received()).toHaveLength(1);
+  });
+
   it("is not stuck while it waits for approval", async () => {
     await rule("require_approval");
     await bodyOf(start({ stuck_after_seconds: 1 }));

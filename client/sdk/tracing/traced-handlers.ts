@@ -53,7 +53,9 @@ export function tracedHandlers(
   const live: Handler = (command, context) => run(command, context, command.command_type, command.payload);
   const replay: Handler = (command, context) => {
     const { name, input_payload } = command.payload;
-    return run(command, context, String(name), isJsonObject(input_payload) ? input_payload : {});
+    // Read exactly as policy read them.
+    const input = isJsonObject(input_payload) ? input_payload : {};
+    return run(command, context, typeof name === "string" ? name : "", input);
   };
   return { ...Object.fromEntries(Object.keys(handlers).map((type) => [type, live])), "replay.run": replay };
 }

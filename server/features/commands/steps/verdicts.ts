@@ -8,9 +8,9 @@ import type { Ledger } from "../ledger/ledger.ts";
 import type { Member } from "../ledger/roster.ts";
 import type { Decision } from "../port.ts";
 import { refuse } from "../rules/endings.ts";
-import { fieldsOf } from "../rules/fields.ts";
 import { hold, release } from "../rules/leases.ts";
 import type { Cause } from "../rules/move.ts";
+import { readingsOf } from "../rules/readings.ts";
 import type { Step } from "./step.ts";
 
 function toPolicyAgent({ agent, connections, vitals }: Member): PolicyAgent {
@@ -18,6 +18,10 @@ function toPolicyAgent({ agent, connections, vitals }: Member): PolicyAgent {
   const online = connections.length > 0;
   const { status = null, battery_level = null } = vitals ?? {};
   return { id, slug, kind, tags, capabilities, state, online, status, battery_level };
+}
+
+function stricter(first: Verdict, second: Verdict): Verdict {
+  return first.effect === "allow" || (second.effect === "veto" && first.effect !== "veto") ? second : first;
 }
 
 /** Asks policy about the unaccepted parts of a command, and fails or holds the queued ones if it says so. */
@@ -31,19 +35,17 @@ export async function enforcePolicy(
   const rules = await ledger.rules();
   // A workspace that has never had a policy has no revision, and no rule to read vitals.
   if (rules.revision) await ledger.roster.loadVitals((ids) => ledger.surroundings.readVitals(ledger.tx, ids));
-  const fields = new Map(fieldsOf(row.command_type, payload)?.map(({ name, value }) => [name, value]));
-  const verdict = rules.judge({
-    command: {
-      type: row.command_type,
-      payload,
-      fields,
-      priority: row.priority as Priority,
-      target_count: row.target_count,
-    },
-    agents: unaccepted.flatMap((part) => ledger.roster.get(part.row.agent_id) ?? []).map(toPolicyAgent),
-    principal: { id: row.principal_id, kind: row.principal_kind, role: row.principal_role },
-    now: ledger.tx.now,
-  });
+  const agents = unaccepted.flatMap((part) => ledger.roster.get(part.row.agent_id) ?? []).map(toPolicyAgent);
+  const verdict = readingsOf(row.command_type, payload)
+    .map((reading) =>
+      rules.judge({
+        command: { ...reading, priority: row.priority as Priority, target_count: row.target_count },
+        agents,
+        principal: { id: row.principal_id, kind: row.principal_kind, role: row.principal_role },
+        now: ledger.tx.now,
+      }),
+    )
+    .reduce(stricter);
   const queued = unaccepted.filter((part) => part.row.status === "queued");
   ledger.books.touch(command);
 
