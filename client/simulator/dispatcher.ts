@@ -24,7 +24,7 @@ export interface Chore {
 export const EVERYDAY_CHORES: Chore[] = [
   { first: 1, every: 30, run: sendOnMission },
   { first: 2, every: 45, run: sendOnMission },
-  { first: 1, every: 150, run: sendUpdate },
+  { first: 3, every: 150, run: sendUpdate },
   { first: 1, every: 20, run: giveWork },
   { first: 2, every: 70, run: testRobot },
   { first: 3, every: 120, run: replayTrace },
