@@ -139,6 +139,7 @@ export type AgentCommand = z.infer<typeof agentCommand>;
 export const commandQuery = pageQuery.extend({
   status: commandStatus.optional(),
   outcome: commandOutcome.optional(),
+  priority: priority.optional(),
   command_type: text(200).optional(),
   correlation_id: text(255).optional(),
 });
@@ -147,6 +148,10 @@ export const agentCommandQuery = pageQuery.extend({
     .enum([...agentCommandStatus.options, "unfinished"])
     .optional()
     .describe("`unfinished` is every status that is not final"),
+});
+
+export const commandPartQuery = agentCommandQuery.extend({
+  agent: agentReference.optional().describe("An agent's id, or its slug when the command was issued"),
 });
 
 export const cancellation = z.strictObject({ reason: text(1000).optional() });

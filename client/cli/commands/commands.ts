@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { CommandOutcome, CommandStatus, Command as Issued } from "../../sdk/index.ts";
+import type { CommandOutcome, CommandStatus, Command as Issued, Priority } from "../../sdk/index.ts";
 import type { Invocation } from "../invocation.ts";
 import { type Limited, limitOption, printList } from "../output/list.ts";
 import type { Columns } from "../output/table.ts";
@@ -21,6 +21,7 @@ const COLUMNS: Columns<Issued> = {
 interface Filters {
   status?: CommandStatus;
   outcome?: CommandOutcome;
+  priority?: Priority;
   type?: string;
   correlationId?: string;
 }
@@ -33,12 +34,13 @@ export function commandCommands(program: Command, cli: Invocation): void {
     .description("List commands, newest first")
     .option("--status <status>", "pending, acked, failed or timeout")
     .option("--outcome <outcome>", "succeeded, partial, cancelled or failed")
+    .option("--priority <priority>", "normal or urgent")
     .option("--type <type>", "only this command type")
     .option("--correlation-id <id>", "only those with this correlation id")
     .addOption(limitOption(50))
-    .action(async ({ limit, status, outcome, type, correlationId }: Limited & Filters) => {
+    .action(async ({ limit, status, outcome, priority, type, correlationId }: Limited & Filters) => {
       const { commands } = await cli.client();
-      const query = { status, outcome, command_type: type, correlation_id: correlationId };
+      const query = { status, outcome, priority, command_type: type, correlation_id: correlationId };
       await printList(cli, limit, (page) => commands.list({ ...query, ...page }), COLUMNS);
     });
 

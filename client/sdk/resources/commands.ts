@@ -4,6 +4,7 @@ import type {
   CommandOutcome,
   CommandStatus,
   NewCommand,
+  Priority,
 } from "../../../server/contract/commands.ts";
 import { pause } from "../backoff.ts";
 import { ControlBusError } from "../error.ts";
@@ -34,6 +35,7 @@ export interface SendOptions extends CallOptions {
 export type CommandQuery = PageQuery & {
   status?: CommandStatus;
   outcome?: CommandOutcome;
+  priority?: Priority;
   command_type?: string;
   correlation_id?: string;
 };
@@ -51,7 +53,12 @@ export interface Commands {
   get(id: string, options?: CallOptions): Promise<Command>;
   list(query?: CommandQuery, options?: CallOptions): Listing<Command>;
   cancel(id: string, body?: { reason?: string }, options?: CallOptions): Promise<Command>;
-  agentCommands(id: string, query?: AgentCommandQuery, options?: CallOptions): Listing<AgentCommand>;
+  /** `agent` is an id or a slug. */
+  agentCommands(
+    id: string,
+    query?: AgentCommandQuery & { agent?: string },
+    options?: CallOptions,
+  ): Listing<AgentCommand>;
 }
 
 export function commands(request: Requester): Commands {

@@ -1,5 +1,10 @@
 import { agentParams } from "../../../contract/agents.ts";
-import { agentCommand, agentCommandQuery, cancellation } from "../../../contract/commands.ts";
+import {
+  agentCommand,
+  agentCommandQuery,
+  cancellation,
+  commandPartQuery,
+} from "../../../contract/commands.ts";
 import { idParams, pageOf } from "../../../contract/primitives.ts";
 import type { Context } from "../../../platform/context.ts";
 import { actorOf } from "../../../platform/principal.ts";
@@ -18,7 +23,15 @@ const one = { tags, params: idParams, response: { 200: agentCommand } };
 export function agentCommandRoutes({ api, store: { db } }: Context, steps: Steps, agents: AgentsPort): void {
   api.get(
     "/commands/:id/agent_commands",
-    { config, schema: { ...list, summary: "List each agent's part of a command", params: idParams } },
+    {
+      config,
+      schema: {
+        ...list,
+        summary: "List each agent's part of a command",
+        params: idParams,
+        querystring: commandPartQuery,
+      },
+    },
     ({ principal, params, query }) => listOfCommand(db, principal.workspaceId, params.id, query),
   );
 

@@ -1,6 +1,12 @@
 import type { z } from "zod";
-import type { AgentCommand, agentCommandQuery, Command, commandQuery } from "../../../contract/commands.ts";
-import type { Page } from "../../../contract/primitives.ts";
+import type {
+  AgentCommand,
+  agentCommandQuery,
+  Command,
+  commandPartQuery,
+  commandQuery,
+} from "../../../contract/commands.ts";
+import { isUuid, type Page } from "../../../contract/primitives.ts";
 import { idCursor, numericCursor, toPage } from "../../../platform/http/page.ts";
 import { notFound } from "../../../platform/problem.ts";
 import type { AgentCommand as AgentCommandRow } from "../../../platform/store/models.ts";
@@ -50,6 +56,10 @@ function withStatus(status: AgentCommandQuery["status"]): Prisma.AgentCommandWhe
   return status === "unfinished" ? { completed_at: null } : { status };
 }
 
+function ofAgent(agent: string | undefined): Prisma.AgentCommandWhereInput {
+  return isUuid(agent) ? { agent_id: agent.toLowerCase() } : { agent_slug: agent };
+}
+
 async function presentPage(
   db: Db,
   rows: AgentCommandRow[],
@@ -64,11 +74,11 @@ export async function listOfCommand(
   db: Db,
   workspace_id: string,
   command_id: string,
-  { limit, cursor, status }: AgentCommandQuery,
+  { limit, cursor, status, agent }: z.output<typeof commandPartQuery>,
 ): Promise<Page<AgentCommand>> {
   await getCommand(db, workspace_id, command_id);
   const rows = await db.agentCommand.findMany({
-    where: { command_id, id: { gt: idCursor(cursor) }, ...withStatus(status) },
+    where: { command_id, id: { gt: idCursor(cursor) }, ...withStatus(status), ...ofAgent(agent) },
     orderBy: { id: "asc" },
     take: limit + 1,
   });
