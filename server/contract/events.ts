@@ -52,6 +52,11 @@ export const eventQuery = pageQuery.extend({
   type: typePattern.optional(),
   order: z.enum(["asc", "desc"]).default("asc"),
   contains: z.string().min(1).max(200).optional().describe("Text that the event's data or actor holds"),
+  actor: z.string().min(1).max(254).optional().describe("Who caused it: an id, an email, a slug or `system`"),
+  agent_id: uuid.optional().describe("Events that this agent caused, or whose data holds its id"),
+  command_id: uuid.optional().describe("Events whose data holds this command's id, from `command.issued` on"),
+  since: timestamp.optional().describe("Events at or after this time"),
+  until: timestamp.optional().describe("Events before this time"),
   full: queryFlag.optional().describe("Adds each event's `actor` and `hash`"),
 });
 

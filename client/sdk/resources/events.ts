@@ -7,11 +7,18 @@ export type EventQuery = PageQuery & {
   type?: string;
   order?: "asc" | "desc";
   contains?: string;
+  /** An id, an operator's email, an agent's slug or `system`. */
+  actor?: string;
+  agent_id?: string;
+  command_id?: string;
+  /** ISO 8601 times. `until` is exclusive. */
+  since?: string;
+  until?: string;
   full?: boolean;
 };
 
 export interface Events {
-  /** The log, oldest first unless `order` says otherwise. */
+  /** The log, oldest first unless `order` says otherwise. A search may give a short or empty page before its end. */
   list(query?: EventQuery, options?: CallOptions): Listing<LoggedEvent>;
 }
 
