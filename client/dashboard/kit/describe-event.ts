@@ -1,0 +1,148 @@
+import type { Envelope } from "../../../server/contract/events.ts";
+import { isJsonObject, type JsonObject } from "../../../server/contract/json.ts";
+import { humanize, plural, shortId } from "./format.ts";
+import { type Tone, toneOf } from "./tones.ts";
+
+export interface EventDescription {
+  text: string;
+  tone: Tone;
+  /** The page of what the event is about. */
+  href: string | null;
+}
+
+type AgentName = (id: string) => string | undefined;
+
+function textAt(data: unknown, ...path: string[]): string {
+  const value = path.reduce((inner, key) => (isJsonObject(inner) ? inner[key] : undefined), data);
+  return typeof value === "string" || typeof value === "number" ? String(value) : "";
+}
+
+const withDetail = (text: string, detail: string) => (detail ? `${text}: ${detail}` : text);
+
+/** One line for any event, also of a type that it has never seen. */
+export function describeEvent(
+  { type, data }: Pick<Envelope, "type" | "data">,
+  agentName?: AgentName,
+): EventDescription {
+  const agentId = textAt(data, "service_agent_id") || textAt(data, "robot_id");
+  const agent =
+    agentName?.(agentId) ||
+    textAt(data, "slug") ||
+    textAt(data, "service_agent", "slug") ||
+    `Agent ${shortId(agentId)}`;
+  return {
+    text: sentence(type, data, agent),
+    tone: eventTone(type, data),
+    href: pageOf(type, data, agentId),
+  };
+}
+
+function sentence(type: string, data: JsonObject, agent: string): string {
+  const at = (...path: string[]) => textAt(data, ...path);
+  const words = (...path: string[]) => at(...path).replaceAll("_", " ");
+  const command = `command ${shortId(at("parent_command_id") || at("command_id"))}`;
+  const failure = at("error_payload", "message") || words("error_payload", "code");
+  switch (type) {
+    case "command.issued":
+      return `${at("issued_by") || "An operator"} issued “${at("label") || at("command_type")}” to ${plural(Number(at("target_count")), "agent")}`;
+    case "command.vetoed":
+      return withDetail(`Policy vetoed ${command}`, at("reason"));
+    case "command.resolved":
+      return at("status") === "acked"
+        ? `${humanize(command)} was acknowledged`
+        : withDetail(`${humanize(command)} was not acknowledged`, at("reason"));
+    case "command.finished":
+      return `${humanize(command)} ${{ partial: "partly succeeded", cancelled: "was cancelled" }[at("outcome")] ?? at("outcome")}`;
+    case "command.dispatch":
+      return `Sent ${at("command_type")} to ${agent}`;
+    case "command.requeued":
+      return withDetail(`Queued ${command} again for ${agent}`, words("reason"));
+    case "command.accepted":
+      return `${agent} accepted ${command}`;
+    case "command.progress":
+      return `${agent} is running ${command}`;
+    case "command.succeeded":
+      return `${agent} completed ${command}`;
+    case "command.failed":
+    case "command.timed_out":
+      return withDetail(
+        `${agent} ${type === "command.failed" ? "failed" : "timed out on"} ${command}`,
+        failure,
+      );
+    case "command.cancel":
+    case "command.cancelled":
+      return `Cancelled ${command} on ${agent}`;
+    case "command.late_result":
+      return `${agent} reported on ${command} after its end`;
+    case "agent.connected":
+    case "agent.disconnected":
+      return `${agent} ${type.slice("agent.".length)}`;
+    case "agent.declared":
+      return `${agent} declared ${at("version") ? `version ${at("version")}` : "its capabilities"}`;
+    case "robot.status_change":
+      return `${agent} went from ${words("previous_status")} to ${words("new_status")}`;
+    case "diagnostic.recorded":
+      return `${agent} measured ${words("metric_name")} at ${at("metric_value")} ${at("unit")}`.trim();
+    case "fleet_alert.created":
+      return withDetail(`Alert on ${agent}`, at("title"));
+    case "fleet_alert.acknowledged":
+    case "fleet_alert.resolved":
+      return withDetail(`Alert on ${agent} ${type.slice("fleet_alert.".length)}`, words("alert_type"));
+    case "mission.status_update":
+      return withDetail(
+        `Mission ${shortId(at("mission_id"))}${at("robot_id") && ` on ${agent}`}`,
+        words("new_status"),
+      );
+    case "ota_update.created":
+    case "ota_update.status_change":
+      return `Update of ${agent} to ${at("firmware_version")}: ${words("new_status") || "created"}`;
+    case "approval_request.created":
+      return withDetail("Approval requested", at("request", "title") || at("request", "reason"));
+    case "approval_request.decided":
+      return withDetail(
+        `Request ${at("request", "status")}`,
+        at("request", "title") || at("request", "reason"),
+      );
+    case "trace.finalized":
+      return withDetail(`Trace ${shortId(at("trace_id"))} ended`, at("status"));
+    default:
+      return withDetail(
+        humanize(type),
+        at("name") || at("slug") || at("email") || at("new", "name") || at("old", "name"),
+      );
+  }
+}
+
+function eventTone(type: string, data: JsonObject): Tone {
+  if (type === "agent.connected") return "ok";
+  if (type === "command.issued") return "accent";
+  const status = ["outcome", "new_status", "severity", "status"]
+    .map((key) => textAt(data, key))
+    .find(Boolean);
+  return toneOf(status || textAt(data, "request", "status") || type.slice(type.lastIndexOf(".") + 1));
+}
+
+function pageOf(type: string, data: JsonObject, agentId: string): string | null {
+  const page = (base: string, id: string) => (id ? `${base}/${encodeURIComponent(id)}` : null);
+  if (type.endsWith(".deleted")) return null;
+  switch (type.split(".")[0]) {
+    case "command":
+      return page("/commands", textAt(data, "parent_command_id") || textAt(data, "command_id"));
+    case "approval_request":
+      return page("/approvals", textAt(data, "request", "id"));
+    case "fleet_alert":
+      return "/alerts";
+    case "mission":
+      return page("/missions", textAt(data, "mission_id"));
+    case "ota_update":
+      return page("/updates", textAt(data, "ota_update_id"));
+    case "trace":
+      return page("/traces", textAt(data, "trace_id"));
+    case "replay":
+      return page("/replays", textAt(data, "replay_id"));
+    case "policy":
+      return page("/policies", textAt(data, "policy_id"));
+    default:
+      return page("/agents", agentId);
+  }
+}

@@ -1,0 +1,1 @@
+export { Link } from "wouter";

@@ -1,0 +1,75 @@
+import type { ReactNode } from "react";
+import { messageOf } from "../../sdk/error.ts";
+import { Button } from "./button.tsx";
+import { Icon, type IconName } from "./icon.tsx";
+import { Notice } from "./status.tsx";
+
+export function Loading() {
+  return (
+    <div className="skeleton" role="status">
+      <span className="sr-only">Loading</span>
+      <i />
+      <i />
+      <i />
+    </div>
+  );
+}
+
+export function Empty({
+  title,
+  icon = "inbox",
+  action,
+  children,
+}: {
+  title: string;
+  icon?: IconName;
+  action?: ReactNode;
+  children?: ReactNode;
+}) {
+  return (
+    <div className="state" data-tone="neutral">
+      <Icon name={icon} size={20} />
+      <strong>{title}</strong>
+      {children && <div className="muted">{children}</div>}
+      {action}
+    </div>
+  );
+}
+
+/** Shows nothing while there is no error. */
+export function ErrorNotice({ error, title }: { error: unknown; title?: string }) {
+  return error ? (
+    <Notice tone="danger" title={title}>
+      {messageOf(error)}
+    </Notice>
+  ) : null;
+}
+
+interface QueryStateProps<Data> {
+  query: { data: Data | undefined; error: unknown; refetch?: () => unknown };
+  /** Shown instead of the children when the data is an empty array. */
+  empty?: ReactNode;
+  children: (data: Data) => ReactNode;
+}
+
+/** Data that has loaded stays on show when a refresh fails. */
+export function QueryState<Data>({ query, empty, children }: QueryStateProps<Data>) {
+  const { data, error, refetch } = query;
+  if (data !== undefined) {
+    if (!empty || !Array.isArray(data) || data.length > 0) return children(data);
+    return typeof empty === "string" ? <Empty title={empty} /> : empty;
+  }
+  if (!error) return <Loading />;
+  return (
+    <div className="state" data-tone="danger" role="alert">
+      <Icon name="alert" size={20} />
+      <strong>This could not be loaded</strong>
+      <div className="muted">{messageOf(error)}</div>
+      {refetch && (
+        <Button icon="refresh" onClick={() => refetch()}>
+          Try again
+        </Button>
+      )}
+    </div>
+  );
+}

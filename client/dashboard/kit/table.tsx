@@ -1,0 +1,135 @@
+import { useVirtualizer } from "@tanstack/react-virtual";
+import { type KeyboardEvent, type MouseEvent, type ReactNode, useEffect, useRef } from "react";
+import { Empty } from "./query-state.tsx";
+import { useMedia } from "./use-media.ts";
+
+export interface Column<Row> {
+  header: string;
+  cell: (row: Row) => ReactNode;
+  /** Pixels or a percentage. Columns without one share what is left. */
+  width?: number | `${number}%`;
+  align?: "end";
+  hideOnPhone?: boolean;
+  /** Keeps the header for screen readers only, as over a column of buttons. */
+  hideHeader?: boolean;
+}
+
+interface TableProps<Row> {
+  label: string;
+  columns: readonly Column<Row>[];
+  rows: readonly Row[];
+  rowKey: (row: Row) => string | number;
+  /** A click or Enter on a row. The arrow keys move between rows. */
+  onRowClick?: (row: Row) => void;
+  selectedKey?: string | number | null;
+  /** Called when the last rows come into view, to load the next page. */
+  onEndReached?: () => void;
+  empty?: ReactNode;
+  rowHeight?: number;
+  maxHeight?: number | string;
+}
+
+const FLEXIBLE_MIN_WIDTH = 110;
+
+/** Renders only the rows in view. All rows have one height, and a cell is cut to one line. */
+export function Table<Row>({
+  label,
+  columns,
+  rows,
+  rowKey,
+  onRowClick,
+  selectedKey,
+  onEndReached,
+  empty,
+  rowHeight = 40,
+  maxHeight = "max(320px, 100dvh - 220px)",
+}: TableProps<Row>) {
+  const scroller = useRef<HTMLElement>(null);
+  const phone = useMedia("(max-width: 720px)");
+  const shown = columns.filter((column) => !(phone && column.hideOnPhone));
+  const minWidth = shown.reduce(
+    (sum, { width }) => sum + (typeof width === "number" ? width : FLEXIBLE_MIN_WIDTH),
+    0,
+  );
+  const items = useVirtualizer({
+    count: rows.length,
+    getScrollElement: () => scroller.current,
+    estimateSize: () => rowHeight,
+    overscan: 8,
+  }).getVirtualItems();
+  const first = items[0]?.index ?? 0;
+  const end = first + items.length;
+
+  const loadMore = useRef(onEndReached);
+  useEffect(() => {
+    loadMore.current = onEndReached;
+  });
+  useEffect(() => {
+    if (end > 0 && end === rows.length) loadMore.current?.();
+  }, [end, rows.length]);
+
+  function click(event: MouseEvent, row: Row) {
+    if (!(event.target as Element).closest("a, button, input, select, label, td dialog")) onRowClick?.(row);
+  }
+
+  function press(event: KeyboardEvent<HTMLElement>, row: Row) {
+    if (event.target !== event.currentTarget) return;
+    if (event.key === "Enter") onRowClick?.(row);
+    else if (event.key === "ArrowDown") (event.currentTarget.nextSibling as HTMLElement | null)?.focus();
+    else if (event.key === "ArrowUp") (event.currentTarget.previousSibling as HTMLElement | null)?.focus();
+    else return;
+    event.preventDefault();
+  }
+
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it
+    <section
+      ref={scroller}
+      className="table-scroll"
+      style={{ maxHeight }}
+      tabIndex={0}
+      aria-label={`${label}, scrollable`}
+    >
+      <table className="table" style={{ minWidth }} aria-label={label} aria-rowcount={rows.length + 1}>
+        <thead>
+          <tr aria-rowindex={1}>
+            {shown.map(({ header, width, align, hideHeader }) => (
+              <th key={header} scope="col" style={{ width }} data-align={align}>
+                <span className={hideHeader ? "sr-only" : undefined}>{header}</span>
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          <Gap height={first * rowHeight} />
+          {rows.slice(first, end).map((row, offset) => (
+            <tr
+              key={rowKey(row)}
+              style={{ height: rowHeight }}
+              aria-rowindex={first + offset + 2}
+              aria-current={rowKey(row) === selectedKey || undefined}
+              data-opens={Boolean(onRowClick)}
+              tabIndex={onRowClick && 0}
+              onClick={(event) => click(event, row)}
+              onKeyDown={(event) => press(event, row)}
+            >
+              {shown.map(({ header, cell, align }) => (
+                <td key={header} data-align={align}>
+                  {cell(row)}
+                </td>
+              ))}
+            </tr>
+          ))}
+          <Gap height={(rows.length - end) * rowHeight} />
+        </tbody>
+      </table>
+      {rows.length === 0 &&
+        (typeof empty === "object" ? empty : <Empty title={String(empty ?? "Nothing here yet")} />)}
+    </section>
+  );
+}
+
+function Gap({ height }: { height: number }) {
+  // biome-ignore lint/a11y/noAriaHiddenOnFocusable: a spacer takes no focus
+  return height > 0 ? <tr aria-hidden="true" style={{ height }} /> : null;
+}

@@ -1,0 +1,82 @@
+import { lazy, Suspense, useState } from "react";
+import { formatNumber } from "./format.ts";
+import { Time } from "./time.tsx";
+import type { Tone } from "./tones.ts";
+
+const Plot = lazy(() => import("./plot.tsx"));
+
+export interface Series {
+  label: string;
+  /** One for each of `times`; null leaves a gap. */
+  values: (number | null)[];
+  tone?: Tone;
+}
+
+interface TimeChartProps {
+  label: string;
+  /** Milliseconds, ascending. */
+  times: number[];
+  series: Series[];
+  format?: (value: number) => string;
+  height?: number;
+  /** False fits the axis to the values instead of starting it at zero. */
+  fromZero?: boolean;
+  empty?: string;
+}
+
+const SERIES_TONES: Tone[] = ["accent", "warn", "ok", "danger", "info"];
+
+/** The legend reads the values under the pointer, or else the latest. */
+export function TimeChart({
+  label,
+  times,
+  series,
+  format = formatNumber,
+  height = 180,
+  fromZero = true,
+  empty = "No data yet",
+}: TimeChartProps) {
+  const [pointed, setPointed] = useState<number | null>(null);
+  const toned = series.map((line, index) => ({
+    ...line,
+    tone: line.tone ?? SERIES_TONES[index] ?? "neutral",
+  }));
+  const hasData = series.some(({ values }) => values.some((value) => value !== null));
+  return (
+    <figure className="chart">
+      <div
+        className="chart-plot"
+        style={{ height }}
+        role="img"
+        aria-label={hasData ? label : `${label}: ${empty}`}
+      >
+        {hasData ? (
+          <Suspense>
+            <Plot
+              times={times}
+              series={toned}
+              format={format}
+              height={height}
+              fromZero={fromZero}
+              onPoint={setPointed}
+            />
+          </Suspense>
+        ) : (
+          <div className="chart-empty">{empty}</div>
+        )}
+      </div>
+      <figcaption className="legend">
+        {toned.map(({ label, values, tone }) => {
+          const value = pointed === null ? values.findLast((each) => each !== null) : values[pointed];
+          return (
+            <span key={label} data-tone={tone}>
+              <span className="dot" />
+              {label} <strong>{typeof value === "number" ? format(value) : "–"}</strong>
+            </span>
+          );
+        })}
+        {pointed !== null && <Time value={times[pointed]} format="clock" />}
+      </figcaption>
+    </figure>
+  );
+}
