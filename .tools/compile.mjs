@@ -1,6 +1,8 @@
-import { chmodSync, existsSync, renameSync, rmSync } from "node:fs";
-import { join } from "node:path";
-import { commandOf, root, runQuietly } from "./project.mjs";
+import { chmodSync, existsSync, rmSync } from "node:fs";
+import { basename, join } from "node:path";
+import { commandOf, root, runQuietly, swapIn } from "./project.mjs";
+
+export const COMPILED = ["dist/server", "dist/client"];
 
 /** Compiles beside dist/ and then swaps, so that a failure leaves the last build and a success no stale file. */
 export function compile() {
@@ -10,8 +12,7 @@ export function compile() {
     runQuietly(process.execPath, [commandOf("typescript", "tsc"), "--noCheck", "--outDir", staging]);
     const cli = join(staging, "client/cli/main.js");
     if (existsSync(cli)) chmodSync(cli, 0o755);
-    rmSync(join(root, "dist"), { recursive: true, force: true });
-    renameSync(staging, join(root, "dist"));
+    for (const folder of COMPILED) swapIn(join(staging, basename(folder)), folder);
   } finally {
     rmSync(staging, { recursive: true, force: true });
   }

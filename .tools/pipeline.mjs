@@ -1,4 +1,5 @@
-import { compile } from "./compile.mjs";
+import { BUNDLE, bundle, DASHBOARD } from "./bundle.mjs";
+import { COMPILED, compile } from "./compile.mjs";
 import { CLIENTS_FOLDER, generateClients } from "./generate-clients.mjs";
 import { buildSqliteAddon, installPackages } from "./install.mjs";
 import { root } from "./project.mjs";
@@ -14,7 +15,9 @@ export function generate() {
 export function build() {
   generate();
   const inputs = [...TOOLCHAIN, "package.json", "tsconfig.json", "server", "client"];
-  runIfStale(root, { name: "compile", inputs, outputs: ["dist"], run: compile });
+  runIfStale(root, { name: "compile", inputs, except: [DASHBOARD], outputs: COMPILED, run: compile });
+  const bundled = [...TOOLCHAIN, "tsconfig.json", DASHBOARD, "client/sdk", "server/contract"];
+  runIfStale(root, { name: "bundle", inputs: bundled, outputs: [BUNDLE], run: bundle });
 }
 
 /** Each stage after what it needs. All of them skip the work that is already done. */

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { mkdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
@@ -19,4 +19,12 @@ export function runQuietly(program, args, options = {}) {
     const cause = result.error?.message ?? `${result.stdout}${result.stderr}`;
     throw new Error(`${[program, ...args].join(" ")} failed:\n${cause}`);
   }
+}
+
+/** Replaces one of the project's folders with a finished build of it. */
+export function swapIn(staged, folder) {
+  const target = join(root, folder);
+  mkdirSync(dirname(target), { recursive: true });
+  rmSync(target, { recursive: true, force: true });
+  renameSync(staged, target);
 }

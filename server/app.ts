@@ -6,6 +6,7 @@ import { mountAgents } from "./features/agents/index.ts";
 import { mountApprovals } from "./features/approvals/index.ts";
 import { mountAudit } from "./features/audit/index.ts";
 import { mountCommands } from "./features/commands/index.ts";
+import { mountDashboard } from "./features/dashboard/index.ts";
 import { mountFleet } from "./features/fleet/index.ts";
 import { mountLog } from "./features/log/index.ts";
 import { mountMissions } from "./features/missions/index.ts";
@@ -92,6 +93,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   onStop(() => server.close());
   const routes = recordRoutes(server);
   await mountOpenApi(server);
+  await mountDashboard(server);
   healthRoutes(server, async () => !shutdown.begun && (await store.isHealthy()));
 
   let api: Api = server;
