@@ -1,3 +1,4 @@
+import "./kit/base.css";
 import { createRoot } from "react-dom/client";
 import { App } from "./app/app.tsx";
 
