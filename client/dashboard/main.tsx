@@ -1,6 +1,16 @@
 import "./kit/base.css";
+import "./app/frame.css";
 import { createRoot } from "react-dom/client";
 import { App } from "./app/app.tsx";
+import { ErrorBoundary } from "./app/error-boundary.tsx";
+import { Toasts } from "./kit/index.ts";
 
 const root = document.getElementById("root");
-if (root) createRoot(root).render(<App />);
+if (root) {
+  createRoot(root).render(
+    <ErrorBoundary>
+      <App />
+      <Toasts />
+    </ErrorBoundary>,
+  );
+}

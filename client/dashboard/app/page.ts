@@ -1,5 +1,6 @@
 import type { ComponentType } from "react";
 import type { Role, WorkspaceSummary } from "../../sdk/index.ts";
+import type { IconName } from "../kit/index.ts";
 
 export interface PageRoute {
   /** Such as `/commands/:id` or `/alerts/:id?`. The component reads its parameters with wouter's `useParams`. */
@@ -13,7 +14,7 @@ export interface PageRoute {
 export interface NavEntry {
   label: string;
   path: string;
-  icon: string;
+  icon: IconName;
   /** Its place in the sidebar, lowest first. */
   order?: number;
   /** The key that opens it after `g`. */

@@ -1,0 +1,101 @@
+import { Link, useLocation } from "wouter";
+import { Button, formatNumber, humanize, Icon } from "../kit/index.ts";
+import { holdsRole, useConnection, useMe, useSummary } from "../live/workspace.ts";
+import logo from "./logo.svg";
+import { NAV, sectionOf } from "./registry.ts";
+import { signOut } from "./sign-out.ts";
+import { useOtherTheme } from "./theme.ts";
+import { type Overlay, PALETTE_KEYS } from "./use-shortcuts.ts";
+import { useWorkspaces } from "./use-workspaces.ts";
+
+/** At phone width it is a bar, and its menu opens below it. */
+export function Sidebar({ overlay, show }: { overlay: Overlay; show(overlay: Overlay): void }) {
+  const me = useMe();
+  const other = useOtherTheme();
+  const name = useWorkspaces().find(({ id }) => id === me.workspace_id)?.name ?? "Workspace";
+  const isLive = useConnection().state === "live";
+  const isOpen = overlay === "menu";
+  return (
+    <header className="sidebar" data-open={isOpen}>
+      <div className="sidebar-top">
+        <button type="button" className="sidebar-item sidebar-workspace" onClick={() => show("workspaces")}>
+          <img src={logo} alt="" width={22} height={22} />
+          <span className="sr-only">Switch workspace:</span>
+          <strong className="truncate">{name}</strong>
+          <Icon name="chevron-down" size={14} />
+        </button>
+        <button type="button" className="sidebar-item sidebar-search" onClick={() => show("palette")}>
+          <Icon name="search" />
+          <span>Jump to</span>
+          <kbd>{PALETTE_KEYS}</kbd>
+        </button>
+        <Button
+          className="sidebar-toggle"
+          variant="ghost"
+          icon={isOpen ? "close" : "menu"}
+          aria-label="Menu"
+          aria-expanded={isOpen}
+          onClick={() => show(isOpen ? null : "menu")}
+        />
+      </div>
+      <div className="sidebar-menu">
+        <Navigation onFollow={() => show(null)} />
+        <div className="sidebar-foot">
+          <div className="sidebar-state" data-tone={isLive ? "ok" : "danger"}>
+            <span className="dot" />
+            <span>{isLive ? "Live" : "Not connected"}</span>
+            <Button
+              variant="ghost"
+              size="sm"
+              icon="info"
+              {...named("Keyboard shortcuts")}
+              onClick={() => show("shortcuts")}
+            />
+            <Button
+              variant="ghost"
+              size="sm"
+              icon={other.theme === "dark" ? "moon" : "sun"}
+              {...named(other.label)}
+              onClick={other.apply}
+            />
+            <Button variant="ghost" size="sm" icon="sign-out" {...named("Sign out")} onClick={signOut} />
+          </div>
+          <div className="truncate" title={me.principal.name}>
+            {me.principal.name}
+          </div>
+          <div className="muted small">{humanize(me.role ?? "")}</div>
+        </div>
+      </div>
+    </header>
+  );
+}
+
+function named(label: string) {
+  return { "aria-label": label, title: label };
+}
+
+function Navigation({ onFollow }: { onFollow(): void }) {
+  const me = useMe();
+  const summary = useSummary();
+  const [location] = useLocation();
+  return (
+    <nav aria-label="Pages">
+      {NAV.filter(({ role }) => holdsRole(me, role)).map(({ label, path, icon, count, sections }) => {
+        const figure = summary && count?.(summary);
+        return (
+          <Link
+            key={path}
+            href={path}
+            className="sidebar-item"
+            aria-current={sections.includes(sectionOf(location)) ? "page" : undefined}
+            onClick={onFollow}
+          >
+            <Icon name={icon} />
+            {label}
+            {figure ? <span className="sidebar-count">{formatNumber(figure)}</span> : null}
+          </Link>
+        );
+      })}
+    </nav>
+  );
+}
