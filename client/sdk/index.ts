@@ -11,6 +11,7 @@ export type {
   Session,
   Workspace,
 } from "../../server/contract/access.ts";
+export type { ActivityBucket, CommandActivity } from "../../server/contract/activity.ts";
 export type { Dispatch } from "../../server/contract/agent-channel.ts";
 export type { Agent, AgentChange, AgentKind, CreatedAgent, NewAgent } from "../../server/contract/agents.ts";
 export type {

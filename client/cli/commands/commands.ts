@@ -1,5 +1,11 @@
 import type { Command } from "commander";
-import type { CommandOutcome, CommandStatus, Command as Issued, Priority } from "../../sdk/index.ts";
+import type {
+  ActivityBucket,
+  CommandOutcome,
+  CommandStatus,
+  Command as Issued,
+  Priority,
+} from "../../sdk/index.ts";
 import type { Invocation } from "../invocation.ts";
 import { type Limited, limitOption, printList } from "../output/list.ts";
 import type { Columns } from "../output/table.ts";
@@ -16,6 +22,15 @@ const COLUMNS: Columns<Issued> = {
   OUTCOME: ({ outcome }) => outcome,
   AGENTS: countsText,
   LABEL: ({ label }) => label,
+};
+
+const ACTIVITY_COLUMNS: Columns<ActivityBucket> = {
+  FROM: ({ start }) => timeText(start),
+  ISSUED: ({ issued }) => issued,
+  ACKED: ({ acked }) => acked,
+  FAILED: ({ failed }) => failed,
+  "P50 MS": ({ ack_p50_ms }) => ack_p50_ms,
+  "P95 MS": ({ ack_p95_ms }) => ack_p95_ms,
 };
 
 interface Filters {
@@ -50,6 +65,17 @@ export function commandCommands(program: Command, cli: Invocation): void {
     .action(async (id: string) => {
       const client = await cli.client();
       await printWithParts(cli, client, await client.commands.get(id));
+    });
+
+  group
+    .command("activity")
+    .description("Show the recent command rate and time to acknowledge")
+    .option("--step <seconds>", "the time that each of the 60 rows covers", "60")
+    .action(async ({ step }: { step: string }) => {
+      const { commands } = await cli.client();
+      const { buckets, truncated } = await commands.activity({ step_seconds: Number(step) });
+      cli.output.table(buckets, ACTIVITY_COLUMNS);
+      if (truncated) cli.output.note("Older rows are left out: there are too many commands. Lower --step.");
     });
 
   withWaitOptions(group.command("wait <id>"))

@@ -1,3 +1,4 @@
+import type { CommandActivity } from "../../../server/contract/activity.ts";
 import type {
   AgentCommand,
   Command,
@@ -52,6 +53,8 @@ export interface Commands {
   wait(id: string, until: Wait, options?: CallOptions): Promise<Command>;
   get(id: string, options?: CallOptions): Promise<Command>;
   list(query?: CommandQuery, options?: CallOptions): Listing<Command>;
+  /** The rate and the time to acknowledge, in 60 buckets of `step_seconds` (60 unless given). */
+  activity(query?: { step_seconds?: number }, options?: CallOptions): Promise<CommandActivity>;
   cancel(id: string, body?: { reason?: string }, options?: CallOptions): Promise<Command>;
   /** `agent` is an id or a slug. */
   agentCommands(
@@ -97,6 +100,7 @@ export function commands(request: Requester): Commands {
     wait,
     get: (id, options) => request("GET", path`/commands/${id}`, options),
     list: (query, options) => listing(request, "/commands", query, options),
+    activity: (query, options) => request("GET", "/command_activity", { ...options, query }),
     cancel: (id, body = {}, options = {}) =>
       request("POST", path`/commands/${id}/cancel`, { ...options, body }),
     agentCommands: (id, query, options) =>

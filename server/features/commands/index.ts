@@ -7,6 +7,7 @@ import { routeAgentChannel } from "./channel/agent-route.ts";
 import { Links } from "./channel/links.ts";
 import type { Surroundings } from "./ledger/ledger.ts";
 import type { AgentEventHandler, CommandsPort } from "./port.ts";
+import { activityRoute } from "./rest/activity-route.ts";
 import { agentCommandRoutes } from "./rest/agent-command-routes.ts";
 import { commandRoutes } from "./rest/command-routes.ts";
 import { describeChanges } from "./rules/fields.ts";
@@ -42,6 +43,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
   const steps = createSteps(store.lane, surroundings);
 
   commandRoutes(context, steps);
+  activityRoute(context);
   agentCommandRoutes(context, steps, agents);
   const retryOwed = routeAgentChannel(context, { steps, links, topics, extensions });
   agents.onDeleted((tx, agent, actor) =>
