@@ -51,8 +51,8 @@ function colour(text: string): ReactNode {
   if (text.length > MAX_COLOURED_LENGTH) return text;
   return text.split(TOKEN).map((part, index) => {
     if (index % 2 === 0 || part.endsWith(":")) return part;
-    // biome-ignore lint/suspicious/noArrayIndexKey: a token is known only by its place
     return (
+      // biome-ignore lint/suspicious/noArrayIndexKey: a token is known only by its place
       <span key={index} data-tone={part.startsWith('"') ? "ok" : "info"}>
         {part}
       </span>

@@ -73,10 +73,11 @@ interface StatProps {
   tone?: Tone;
   icon?: IconName;
   href?: string;
+  children?: ReactNode;
 }
 
 /** One figure. Put several in a `<div className="stats">`. */
-export function Stat({ label, value, hint, tone, icon, href }: StatProps) {
+export function Stat({ label, value, hint, tone, icon, href, children }: StatProps) {
   const content = (
     <>
       <span className="stat-label">
@@ -87,6 +88,7 @@ export function Stat({ label, value, hint, tone, icon, href }: StatProps) {
         {typeof value === "number" ? formatNumber(value) : (value ?? "–")}
       </span>
       {hint && <span className="muted small">{hint}</span>}
+      {children}
     </>
   );
   return href ? (

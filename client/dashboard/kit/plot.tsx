@@ -5,12 +5,16 @@ import type { Series } from "./time-chart.tsx";
 
 interface PlotProps {
   times: number[];
-  series: Required<Series>[];
+  series: Series[];
   format: (value: number) => string;
   height: number;
   fromZero: boolean;
+  wholeNumbers: boolean;
+  spanGaps: boolean;
   onPoint: (index: number | null) => void;
 }
+
+const WHOLE_STEPS = [0, 1, 2, 3, 4, 5, 6].flatMap((power) => [1, 2, 5].map((digit) => digit * 10 ** power));
 
 /** A canvas cannot read tokens, so the element resolves them for the current theme. */
 function resolve(host: HTMLElement, token: string): string {
@@ -25,7 +29,7 @@ function timeLabel(time: number, stepMs: number): string {
 }
 
 function optionsFor(host: HTMLElement, props: () => PlotProps): uPlot.Options {
-  const { height, series, fromZero, onPoint } = props();
+  const { height, series, fromZero, wholeNumbers, spanGaps, onPoint } = props();
   const axis = {
     stroke: () => resolve(host, "--text-muted"),
     font: `11px ${getComputedStyle(host).fontFamily}`,
@@ -53,6 +57,7 @@ function optionsFor(host: HTMLElement, props: () => PlotProps): uPlot.Options {
       {
         ...axis,
         size: 58,
+        ...(wholeNumbers && { incrs: WHOLE_STEPS }),
         grid: { stroke: () => resolve(host, "--border"), width: 1 },
         values: (_plot, ticks) => ticks.map((tick) => props().format(tick)),
       },
@@ -66,6 +71,7 @@ function optionsFor(host: HTMLElement, props: () => PlotProps): uPlot.Options {
           stroke,
           fill: index === 0 ? fill : undefined,
           width: 1.5,
+          spanGaps,
           points: { show: false, size: 4, fill: stroke, filter: lonePoints },
         };
       }),

@@ -82,11 +82,11 @@ export function Table<Row>({
   }
 
   return (
-    // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it
     <section
       ref={scroller}
       className="table-scroll"
       style={{ maxHeight }}
+      // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it
       tabIndex={0}
       aria-label={`${label}, scrollable`}
     >

@@ -10,6 +10,8 @@ export interface Series {
   /** One for each of `times`; null leaves a gap. */
   values: (number | null)[];
   tone?: Tone;
+  /** For the legend, in place of the latest value. */
+  summary?: number;
 }
 
 interface TimeChartProps {
@@ -21,6 +23,10 @@ interface TimeChartProps {
   height?: number;
   /** False fits the axis to the values instead of starting it at zero. */
   fromZero?: boolean;
+  /** Keeps the axis to whole numbers, for counts. */
+  wholeNumbers?: boolean;
+  /** Draws the line across nulls. */
+  spanGaps?: boolean;
   empty?: string;
 }
 
@@ -34,6 +40,8 @@ export function TimeChart({
   format = formatNumber,
   height = 180,
   fromZero = true,
+  wholeNumbers = false,
+  spanGaps = false,
   empty = "No data yet",
 }: TimeChartProps) {
   const [pointed, setPointed] = useState<number | null>(null);
@@ -58,6 +66,8 @@ export function TimeChart({
               format={format}
               height={height}
               fromZero={fromZero}
+              wholeNumbers={wholeNumbers}
+              spanGaps={spanGaps}
               onPoint={setPointed}
             />
           </Suspense>
@@ -66,8 +76,9 @@ export function TimeChart({
         )}
       </div>
       <figcaption className="legend">
-        {toned.map(({ label, values, tone }) => {
-          const value = pointed === null ? values.findLast((each) => each !== null) : values[pointed];
+        {toned.map(({ label, values, tone, summary }) => {
+          const value =
+            pointed === null ? (summary ?? values.findLast((each) => each !== null)) : values[pointed];
           return (
             <span key={label} data-tone={tone}>
               <span className="dot" />

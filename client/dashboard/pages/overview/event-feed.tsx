@@ -1,0 +1,128 @@
+import { useState } from "react";
+import { Link } from "wouter";
+import type { Envelope } from "../../../sdk/index.ts";
+import {
+  Button,
+  Card,
+  type Column,
+  describeEvent,
+  LinkButton,
+  QueryState,
+  Table,
+  Time,
+} from "../../kit/index.ts";
+import { useAgent, useEvents, useLiveQuery } from "../../live/index.ts";
+
+const KEPT = 100;
+const HISTORY = 300;
+
+/** Steps that went as planned, of which a fleet makes hundreds a second. The log has them all. */
+const ROUTINE = new Set([
+  "command.dispatch",
+  "command.accepted",
+  "command.progress",
+  "command.succeeded",
+  "command.resolved",
+  "diagnostic.recorded",
+  "trace.event.appended",
+  "trace.updated",
+  "replay.updated",
+]);
+
+function isNews({ type, seq }: Envelope): boolean {
+  return seq === null ? type === "agent.connected" || type === "agent.disconnected" : !ROUTINE.has(type);
+}
+
+function newestOf(events: Envelope[]): Envelope[] {
+  return [...new Map(events.map((event) => [event.id, event])).values()]
+    .sort((a, b) => Date.parse(b.occurred_at) - Date.parse(a.occurred_at) || (b.seq ?? 0) - (a.seq ?? 0))
+    .slice(0, KEPT);
+}
+
+const COLUMNS: Column<Envelope>[] = [
+  {
+    header: "Time",
+    width: 88,
+    cell: ({ occurred_at }) => (
+      <span className="muted">
+        <Time value={occurred_at} format="clock" />
+      </span>
+    ),
+  },
+  { header: "Event", cell: (event) => <EventLine event={event} /> },
+  {
+    header: "Type",
+    width: 220,
+    align: "end",
+    hideOnPhone: true,
+    cell: ({ type }) => <code className="muted">{type}</code>,
+  },
+];
+
+export function EventFeed() {
+  const [arrived, setArrived] = useState<Envelope[]>([]);
+  const [paused, setPaused] = useState<Envelope[] | null>(null);
+  const history = useLiveQuery({
+    key: ["overview-events"],
+    fetch: async (client, call) =>
+      (await client.events.list({ order: "desc", limit: HISTORY }, call)).data.filter(isNews),
+  });
+  useEvents(["*"], (events) => {
+    const news = events.filter(isNews).slice(-KEPT);
+    if (news.length > 0) setArrived((before) => newestOf([...news, ...before]));
+  });
+  const events = paused ?? newestOf([...arrived, ...(history.data ?? [])]);
+  return (
+    <Card
+      title="Events"
+      flush
+      actions={
+        <>
+          <Button
+            size="sm"
+            variant="ghost"
+            icon={paused ? "play" : "pause"}
+            onClick={() => setPaused(paused ? null : events)}
+          >
+            {paused ? "Resume" : "Pause"}
+          </Button>
+          <LinkButton size="sm" variant="ghost" icon="audit" href="/audit/log">
+            Whole log
+          </LinkButton>
+        </>
+      }
+    >
+      <QueryState query={history}>
+        {() => (
+          <Table
+            label="Events"
+            columns={COLUMNS}
+            rows={events}
+            rowKey={({ id }) => id}
+            rowHeight={32}
+            maxHeight="max(290px, 100dvh - 590px)"
+            empty="Nothing of note lately"
+          />
+        )}
+      </QueryState>
+    </Card>
+  );
+}
+
+function EventLine({ event }: { event: Envelope }) {
+  const agentId = event.data.service_agent_id ?? event.data.robot_id;
+  const agent = useAgent(typeof agentId === "string" ? agentId : null);
+  const { text, tone, href } = describeEvent(event, () => agent?.name);
+  return (
+    <span className="row overview-event" title={text}>
+      <span className="dot" data-tone={tone} />
+      {href ? (
+        <Link className="truncate" href={href}>
+          {text}
+        </Link>
+      ) : (
+        <span className="truncate">{text}</span>
+      )}
+    </span>
+  );
+}
