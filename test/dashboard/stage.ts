@@ -72,7 +72,7 @@ export function dashboardStage(serverOptions = {}) {
       const storageState = sessionState(stage.server.url, operator.session.cookie);
       const visit = await stage.visit(base + path, { storageState, ...contextOptions });
       const { page } = visit;
-      await page.getByRole("main").waitFor({ state: "attached" });
+      await page.getByRole("main").waitFor();
       return {
         ...visit,
         operator,

@@ -57,7 +57,7 @@ it("installs the command", async () => {
   expect(await output(command, ["--version"], { shell: ON_WINDOWS })).toBe(`${packed.version}\n`);
 });
 
-it("serves, and gives a program the SDK with its types", async () => {
+it("serves the API and the dashboard, and gives a program the SDK with its types", async () => {
   const program = join(project, "node_modules/controlbus/dist/client/cli/main.js");
   const serving = spawnCli("serve", { program, env: { PORT: "0" } });
 
@@ -71,6 +71,10 @@ it("serves, and gives a program the SDK with its types", async () => {
     const reply = await fetch(`${url}/api/v1/${path}`);
     expect([reply.status, (await reply.text()).length > 10_000]).toEqual([200, true]);
   }
+  const page = await (await fetch(url)).text();
+  const script = await fetch(url + /\/assets\/[^"]+\.js/.exec(page)[0]);
+  expect([script.status, script.headers.get("content-encoding")]).toEqual([200, "gzip"]);
+  expect(await script.text()).toContain("Connection lost");
   serving.interrupt();
   expect((await serving).code).toBe(0);
 }, 90_000);

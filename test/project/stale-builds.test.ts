@@ -8,7 +8,8 @@ describe("a build step", () => {
   let folder;
   let run;
   const write = (path, text) => writeFileSync(join(folder, path), text);
-  const build = () => runIfStale(folder, { name: "copy", inputs: ["source"], outputs: ["out.js"], run });
+  const step = { name: "copy", inputs: ["source"], except: ["source/other"], outputs: ["out.js"] };
+  const build = () => runIfStale(folder, { ...step, run });
 
   beforeEach(() => {
     folder = mkdtempSync(join(tmpdir(), "controlbus-step-"));
@@ -22,6 +23,13 @@ describe("a build step", () => {
 
   it("is skipped when only a timestamp has changed", () => {
     utimesSync(join(folder, "source/a.ts"), 2e9, 2e9);
+    build();
+    expect(run).not.toHaveBeenCalled();
+  });
+
+  it("is skipped when the change is in a folder that it leaves out", () => {
+    mkdirSync(join(folder, "source/other"));
+    write("source/other/b.ts", "1");
     build();
     expect(run).not.toHaveBeenCalled();
   });
