@@ -1,0 +1,85 @@
+import { Link, useLocation } from "wouter";
+import type { ApprovalRequest, ApprovalStatus } from "../../../sdk/index.ts";
+import {
+  Card,
+  type Column,
+  Empty,
+  formatNumber,
+  Page,
+  QueryState,
+  StatusBadge,
+  Table,
+  Tabs,
+  Time,
+} from "../../kit/index.ts";
+import { useLiveList, useSearchParam } from "../../live/index.ts";
+
+const TABS = [
+  { id: "pending", label: "Waiting" },
+  { id: "approved", label: "Approved" },
+  { id: "rejected", label: "Rejected" },
+  { id: "all", label: "All" },
+];
+
+const COLUMNS: Column<ApprovalRequest>[] = [
+  {
+    header: "Request",
+    cell: ({ id, title, reason }) => (
+      <>
+        <Link href={`/approvals/${id}`}>{title}</Link> <span className="muted">{reason}</span>
+      </>
+    ),
+  },
+  { header: "Asked by", width: "20%", hideOnPhone: true, cell: ({ requested_by }) => requested_by.name },
+  {
+    header: "Agents",
+    width: 76,
+    align: "end",
+    hideOnPhone: true,
+    cell: ({ command }) => (command ? formatNumber(command.target_count) : "–"),
+  },
+  { header: "Status", width: 116, cell: ({ status }) => <StatusBadge status={status} /> },
+  {
+    header: "Asked",
+    width: 104,
+    align: "end",
+    hideOnPhone: true,
+    cell: ({ created_at }) => <Time value={created_at} />,
+  },
+];
+
+export default function ApprovalsPage() {
+  const [, navigate] = useLocation();
+  const [tab, setTab] = useSearchParam("status", "pending");
+  const status = tab === "all" ? undefined : (tab as ApprovalStatus);
+  const requests = useLiveList({
+    key: ["approvals", tab],
+    fetch: (client, page, call) => client.approvals.list({ ...page, status }, call),
+    on: ["approval_request.*"],
+  });
+  const empty = (
+    <Empty icon="approval" title={tab === "pending" ? "Nothing is waiting for approval" : "No requests here"}>
+      A request appears when policy holds a command, or when an operator or agent asks for a decision.
+    </Empty>
+  );
+  return (
+    <Page title="Approvals">
+      <Tabs label="Status" tabs={TABS} value={tab} onChange={(next) => setTab(next, { push: true })}>
+        <Card flush>
+          <QueryState query={requests} empty={empty}>
+            {(rows) => (
+              <Table
+                label="Approval requests"
+                columns={COLUMNS}
+                rows={rows}
+                rowKey={({ id }) => id}
+                onRowClick={({ id }) => navigate(`/approvals/${id}`)}
+                onEndReached={requests.loadMore}
+              />
+            )}
+          </QueryState>
+        </Card>
+      </Tabs>
+    </Page>
+  );
+}

@@ -1,0 +1,54 @@
+import { useParams } from "wouter";
+import type { Command } from "../../../../sdk/index.ts";
+import { Card, Page, QueryState, StatusBadge, Timeline } from "../../../kit/index.ts";
+import { useCan, useLiveQuery } from "../../../live/index.ts";
+import { useApproval } from "../../approvals/use-approval.ts";
+import { standingOf, summaryOf } from "../describe.ts";
+import { AgentResults } from "./agent-results.tsx";
+import { CommandActions } from "./command-actions.tsx";
+import { CommandProgress } from "./command-progress.tsx";
+import { CommandRequest } from "./command-request.tsx";
+import { following } from "./follow.ts";
+import { commandMilestones } from "./milestones.ts";
+import "../commands.css";
+
+function CommandBody({ command }: { command: Command }) {
+  const { data: approval } = useApproval(command.approval_request_id);
+  return (
+    <div className="command-layout">
+      <div className="stack">
+        <CommandProgress command={command} approval={approval} />
+        <AgentResults command={command} />
+      </div>
+      <div className="stack">
+        <Card title="Timeline">
+          <Timeline items={commandMilestones(command, approval)} />
+        </Card>
+        <CommandRequest command={command} />
+      </div>
+    </div>
+  );
+}
+
+export default function CommandPage() {
+  const id = useParams<{ id: string }>().id.toLowerCase();
+  const canOperate = useCan("member");
+  const query = useLiveQuery({
+    key: ["command", id],
+    fetch: (client, call) => client.commands.get(id, call),
+    ...following(id),
+  });
+  const command = query.data;
+  return (
+    <Page
+      key={id}
+      title={command ? summaryOf(command) : "Command"}
+      description={command?.label}
+      badge={command && <StatusBadge status={standingOf(command)} />}
+      back={{ href: "/commands", label: "Commands" }}
+      actions={command && canOperate && <CommandActions command={command} />}
+    >
+      <QueryState query={query}>{(loaded) => <CommandBody command={loaded} />}</QueryState>
+    </Page>
+  );
+}

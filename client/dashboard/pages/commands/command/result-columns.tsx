@@ -1,0 +1,54 @@
+import { Link } from "wouter";
+import { type AgentCommand, stringifyJson } from "../../../../sdk/index.ts";
+import { Badge, Button, type Column, formatDuration, StatusBadge } from "../../../kit/index.ts";
+
+const MAX_PREVIEW = 200;
+
+function previewOf({ error_payload, result_payload }: AgentCommand): string {
+  const payload = error_payload ?? result_payload;
+  const text =
+    typeof error_payload?.message === "string" ? error_payload.message : payload && stringifyJson(payload);
+  return text?.slice(0, MAX_PREVIEW) ?? "";
+}
+
+export const RESULT_COLUMNS: Column<AgentCommand>[] = [
+  {
+    header: "Agent",
+    width: "24%",
+    cell: (part) => <Link href={`/agents/${part.service_agent_id}`}>{part.service_agent_slug}</Link>,
+  },
+  { header: "Status", width: 120, cell: ({ status }) => <StatusBadge status={status} /> },
+  {
+    header: "Result",
+    hideOnPhone: true,
+    cell: (part) => (
+      <>
+        {part.late_result && <Badge tone="warn">Late result</Badge>}{" "}
+        <span className="mono muted">{previewOf(part)}</span>
+      </>
+    ),
+  },
+  {
+    header: "Took",
+    width: 96,
+    align: "end",
+    hideOnPhone: true,
+    cell: ({ issued_at, completed_at }) =>
+      completed_at && formatDuration(Date.parse(completed_at) - Date.parse(issued_at)),
+  },
+];
+
+export function cancelColumn(onCancel: (part: AgentCommand) => void): Column<AgentCommand> {
+  return {
+    header: "Cancel",
+    hideHeader: true,
+    width: 88,
+    align: "end",
+    cell: (part) =>
+      !part.completed_at && (
+        <Button size="sm" aria-label={`Cancel on ${part.service_agent_slug}`} onClick={() => onCancel(part)}>
+          Cancel
+        </Button>
+      ),
+  };
+}
