@@ -9,7 +9,7 @@ interface PlotProps {
   format: (value: number) => string;
   height: number;
   fromZero: boolean;
-  wholeNumbers: boolean;
+  counts: boolean;
   spanGaps: boolean;
   onPoint: (index: number | null) => void;
 }
@@ -29,7 +29,7 @@ function timeLabel(time: number, stepMs: number): string {
 }
 
 function optionsFor(host: HTMLElement, props: () => PlotProps): uPlot.Options {
-  const { height, series, fromZero, wholeNumbers, spanGaps, onPoint } = props();
+  const { height, series, fromZero, counts, spanGaps, onPoint } = props();
   const axis = {
     stroke: () => resolve(host, "--text-muted"),
     font: `11px ${getComputedStyle(host).fontFamily}`,
@@ -50,14 +50,14 @@ function optionsFor(host: HTMLElement, props: () => PlotProps): uPlot.Options {
       {
         ...axis,
         size: 24,
-        space: 80,
+        space: 56,
         grid: { show: false },
         values: (_plot, ticks, _axis, _space, step) => ticks.map((tick) => timeLabel(tick, step)),
       },
       {
         ...axis,
-        size: 58,
-        ...(wholeNumbers && { incrs: WHOLE_STEPS }),
+        size: (_plot, labels) => 12 + 6.5 * Math.max(2, ...(labels ?? []).map((label) => label.length)),
+        ...(counts && { incrs: WHOLE_STEPS }),
         grid: { stroke: () => resolve(host, "--border"), width: 1 },
         values: (_plot, ticks) => ticks.map((tick) => props().format(tick)),
       },
@@ -66,6 +66,13 @@ function optionsFor(host: HTMLElement, props: () => PlotProps): uPlot.Options {
       {},
       ...series.map(({ tone }, index): uPlot.Series => {
         const stroke = () => resolve(host, `--${tone}-fill`);
+        if (counts)
+          return {
+            fill: stroke,
+            width: 0,
+            paths: uPlot.paths.bars?.({ size: [0.7, 24] }),
+            points: { show: false },
+          };
         const fill = () => stroke().replace("rgb(", "rgba(").replace(")", ", 0.1)");
         return {
           stroke,

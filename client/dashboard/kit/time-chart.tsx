@@ -23,8 +23,8 @@ interface TimeChartProps {
   height?: number;
   /** False fits the axis to the values instead of starting it at zero. */
   fromZero?: boolean;
-  /** Keeps the axis to whole numbers, for counts. */
-  wholeNumbers?: boolean;
+  /** Draws bars, each series over the one before, on an axis of whole numbers. */
+  counts?: boolean;
   /** Draws the line across nulls. */
   spanGaps?: boolean;
   empty?: string;
@@ -40,7 +40,7 @@ export function TimeChart({
   format = formatNumber,
   height = 180,
   fromZero = true,
-  wholeNumbers = false,
+  counts = false,
   spanGaps = false,
   empty = "No data yet",
 }: TimeChartProps) {
@@ -66,7 +66,7 @@ export function TimeChart({
               format={format}
               height={height}
               fromZero={fromZero}
-              wholeNumbers={wholeNumbers}
+              counts={counts}
               spanGaps={spanGaps}
               onPoint={setPointed}
             />

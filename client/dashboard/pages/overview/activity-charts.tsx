@@ -62,7 +62,7 @@ function Charts({ activity, readAt }: { activity: CommandActivity; readAt: numbe
             label={`Commands per ${step}`}
             times={times}
             height={160}
-            wholeNumbers
+            counts
             series={[
               { label: "Issued", values: buckets.map(({ issued }) => issued), summary: total("issued") },
               {

@@ -100,7 +100,7 @@ export function EventFeed() {
             rows={events}
             rowKey={({ id }) => id}
             rowHeight={32}
-            maxHeight="max(290px, 100dvh - 590px)"
+            maxHeight="max(226px, 100dvh - 586px)"
             empty="Nothing of note lately"
           />
         )}
