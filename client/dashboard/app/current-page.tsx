@@ -3,13 +3,15 @@ import { Route, Switch, useLocation } from "wouter";
 import { Empty, LinkButton, Loading, Page } from "../kit/index.ts";
 import { holdsRole, useMe } from "../live/workspace.ts";
 import { ErrorBoundary } from "./error-boundary.tsx";
+import { Reload, useMissedScript } from "./missed-script.tsx";
 import { ROUTES } from "./registry.ts";
 
 export function CurrentPage() {
   const [location] = useLocation();
   const me = useMe();
+  const missedScript = useMissedScript();
   return (
-    <ErrorBoundary resetKey={location}>
+    <ErrorBoundary resetKey={location} fallback={missedScript && <Reload />}>
       <Suspense fallback={<Loading />}>
         <Switch>
           {ROUTES.map(({ path, role, component: Component }) => (

@@ -5,6 +5,8 @@ import { Button, Empty, Page } from "../kit/index.ts";
 interface Props {
   /** When this changes, the children get another try. */
   resetKey?: string;
+  /** Shown after a failure, instead of its description. */
+  fallback?: ReactNode;
   children: ReactNode;
 }
 
@@ -22,6 +24,7 @@ export class ErrorBoundary extends Component<Props, { failure: string | null }> 
 
   override render() {
     if (this.state.failure === null) return this.props.children;
+    if (this.props.fallback) return this.props.fallback;
     const reload = (
       <Button icon="refresh" onClick={() => location.reload()}>
         Reload

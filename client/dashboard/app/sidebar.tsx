@@ -43,7 +43,7 @@ export function Sidebar({ overlay, show }: { overlay: Overlay; show(overlay: Ove
         <div className="sidebar-foot">
           <div className="sidebar-state" data-tone={isLive ? "ok" : "danger"}>
             <span className="dot" />
-            <span>{isLive ? "Live" : "Not connected"}</span>
+            <span>{isLive ? "Live" : "Stale"}</span>
             <Button
               variant="ghost"
               size="sm"
