@@ -1,5 +1,13 @@
 import { useVirtualizer } from "@tanstack/react-virtual";
-import { type KeyboardEvent, type MouseEvent, type ReactNode, useEffect, useRef } from "react";
+import {
+  type KeyboardEvent,
+  type MouseEvent,
+  type ReactNode,
+  useEffect,
+  useEffectEvent,
+  useRef,
+} from "react";
+import { Icon } from "./icon.tsx";
 import { Empty } from "./query-state.tsx";
 import { useMedia } from "./use-media.ts";
 
@@ -12,6 +20,9 @@ export interface Column<Row> {
   hideOnPhone?: boolean;
   /** Keeps the header for screen readers only, as over a column of buttons. */
   hideHeader?: boolean;
+  /** Makes the header a button. The table's owner orders the rows, and says so in `sorted`. */
+  onSort?: () => void;
+  sorted?: "ascending" | "descending";
 }
 
 interface TableProps<Row> {
@@ -68,6 +79,15 @@ export function Table<Row>({
     if (end > 0 && end === rows.length) loadMore.current?.();
   }, [end, rows.length]);
 
+  const reveal = useEffectEvent((key: typeof selectedKey) => {
+    const box = scroller.current;
+    const top = key ? rows.findIndex((row) => rowKey(row) === key) * rowHeight : -1;
+    if (!box || top < 0) return;
+    const inView = top + rowHeight > box.scrollTop && top + rowHeight <= box.scrollTop + box.clientHeight;
+    if (!inView) box.scrollTop = top - box.clientHeight / 2;
+  });
+  useEffect(() => reveal(selectedKey), [selectedKey]);
+
   function click(event: MouseEvent, row: Row) {
     if (!(event.target as Element).closest("a, button, input, select, label, td dialog")) onRowClick?.(row);
   }
@@ -93,9 +113,16 @@ export function Table<Row>({
       <table className="table" style={{ minWidth }} aria-label={label} aria-rowcount={rows.length + 1}>
         <thead>
           <tr aria-rowindex={1}>
-            {shown.map(({ header, width, align, hideHeader }) => (
-              <th key={header} scope="col" style={{ width }} data-align={align}>
-                <span className={hideHeader ? "sr-only" : undefined}>{header}</span>
+            {shown.map(({ header, width, align, hideHeader, onSort, sorted }) => (
+              <th key={header} scope="col" style={{ width }} data-align={align} aria-sort={sorted}>
+                {onSort ? (
+                  <button type="button" className="table-sort" onClick={onSort}>
+                    {header}
+                    <Icon name="chevron-down" size={12} />
+                  </button>
+                ) : (
+                  <span className={hideHeader ? "sr-only" : undefined}>{header}</span>
+                )}
               </th>
             ))}
           </tr>
