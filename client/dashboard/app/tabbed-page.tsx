@@ -1,0 +1,44 @@
+import type { ComponentType } from "react";
+import { useLocation, useParams } from "wouter";
+import type { Role } from "../../sdk/index.ts";
+import { Empty, Page, Tabs } from "../kit/index.ts";
+import { holdsRole, useMe } from "../live/workspace.ts";
+
+/** The default export of each file in a page's `tabs/` folder. */
+export interface TabDefinition {
+  /** The last part of its path. */
+  id: string;
+  label: string;
+  /** Its place in the row, lowest first. The first is also shown at the page's own path. */
+  order: number;
+  /** The lowest role that may open it. */
+  role?: Role;
+  component: ComponentType;
+}
+
+interface TabbedPageProps {
+  title: string;
+  /** The page's route is this, followed by `/:tab?`. */
+  path: string;
+  tabs: TabDefinition[];
+}
+
+export function TabbedPage({ title, path, tabs }: TabbedPageProps) {
+  const me = useMe();
+  const [, navigate] = useLocation();
+  const { tab: wanted } = useParams<{ tab?: string }>();
+  const allowed = tabs.filter(({ role }) => holdsRole(me, role)).sort((a, b) => a.order - b.order);
+  const chosen = wanted ? allowed.find(({ id }) => id === wanted) : allowed[0];
+  return (
+    <Page title={title}>
+      <Tabs
+        label={title}
+        tabs={allowed}
+        value={chosen?.id ?? ""}
+        onChange={(id) => navigate(`${path}/${id}`)}
+      >
+        {chosen ? <chosen.component /> : <Empty title="There is no such tab for your role" />}
+      </Tabs>
+    </Page>
+  );
+}

@@ -1,0 +1,157 @@
+import { Link, useLocation } from "wouter";
+import type { AuditEntry } from "../../../../sdk/index.ts";
+import type { TabDefinition } from "../../../app/tabbed-page.tsx";
+import {
+  type Column,
+  Empty,
+  Field,
+  humanize,
+  Input,
+  QueryState,
+  Select,
+  StatusBadge,
+  Table,
+  Time,
+  useMedia,
+} from "../../../kit/index.ts";
+import { useLiveQuery, useSearchParam } from "../../../live/index.ts";
+import { ChangeView } from "../change-view.tsx";
+import { parseAuditDiff } from "../changes.ts";
+
+export default {
+  id: "commands",
+  label: "Recent commands",
+  order: 10,
+  component: Ring,
+} satisfies TabDefinition;
+
+const STATUSES: AuditEntry["status"][] = ["pending", "acked", "timeout", "failed"];
+
+function Effect({ entry: { audit_diff, reason, fields_summary } }: { entry: AuditEntry }) {
+  if (!audit_diff) {
+    const text = reason ? `${reason} (${fields_summary})` : fields_summary;
+    return (
+      <span className="muted" title={text}>
+        {text}
+      </span>
+    );
+  }
+  return (
+    <span title={audit_diff}>
+      {parseAuditDiff(audit_diff)?.map((change) => <ChangeView key={change.name} change={change} />) ??
+        audit_diff}
+    </span>
+  );
+}
+
+function columns(phone: boolean): Column<AuditEntry>[] {
+  return [
+    {
+      header: "Issued",
+      width: 104,
+      hideOnPhone: true,
+      cell: ({ sim_time }) => <Time value={sim_time * 1000} />,
+    },
+    {
+      header: "Command",
+      cell: (entry) => (
+        <>
+          <Link href={`/commands/${entry.command_id}`}>{entry.label ?? entry.fields_summary}</Link>
+          {phone && (
+            <div className="truncate">
+              <Effect entry={entry} />
+            </div>
+          )}
+        </>
+      ),
+    },
+    { header: "Target", width: "12%", hideOnPhone: true, cell: ({ target }) => target },
+    {
+      header: "Before and after",
+      width: "30%",
+      hideOnPhone: true,
+      cell: (entry) => <Effect entry={entry} />,
+    },
+    { header: "By", width: "14%", hideOnPhone: true, cell: ({ issued_by }) => issued_by },
+    { header: "Status", width: 104, cell: ({ status }) => <StatusBadge status={status} /> },
+    {
+      header: "Outcome",
+      width: 124,
+      hideOnPhone: true,
+      cell: ({ outcome }) => outcome && <StatusBadge status={outcome} />,
+    },
+  ];
+}
+
+function holds(
+  { label, fields_summary, target, issued_by, audit_diff, reason, command_id }: AuditEntry,
+  text: string,
+): boolean {
+  return [label, fields_summary, target, issued_by, audit_diff, reason, command_id]
+    .join("\n")
+    .toLowerCase()
+    .includes(text);
+}
+
+function Ring() {
+  const [, navigate] = useLocation();
+  const phone = useMedia("(max-width: 720px)");
+  const [text, setText] = useSearchParam("text");
+  const [status, setStatus] = useSearchParam("status");
+  const ring = useLiveQuery({
+    key: ["audit-ring"],
+    fetch: async (client, call) => (await client.audit.list({}, call)).data,
+    on: ["command.issued", "command.resolved", "command.finished", "command.succeeded"],
+    throttleMs: 1000,
+  });
+  const wanted = text.trim().toLowerCase();
+  return (
+    <>
+      <div className="toolbar">
+        <Field label="Filter" hideLabel>
+          <Input
+            type="search"
+            placeholder="Filter the newest 500"
+            size={32}
+            value={text}
+            onChange={({ target }) => setText(target.value)}
+          />
+        </Field>
+        <Field label="Status" hideLabel>
+          <Select value={status} onChange={({ target }) => setStatus(target.value)}>
+            <option value="">Any status</option>
+            {STATUSES.map((name) => (
+              <option key={name} value={name}>
+                {humanize(name)}
+              </option>
+            ))}
+          </Select>
+        </Field>
+      </div>
+      <QueryState
+        query={ring}
+        empty={
+          <Empty icon="audit" title="No commands yet">
+            Each one will be listed here, with the values that it changed.
+          </Empty>
+        }
+      >
+        {(entries) => (
+          <Table
+            label="Recent commands"
+            columns={columns(phone)}
+            rows={entries.filter((entry) => (!status || entry.status === status) && holds(entry, wanted))}
+            rowKey={({ command_id }) => command_id}
+            rowHeight={phone ? 56 : undefined}
+            onRowClick={({ command_id }) => navigate(`/commands/${command_id}`)}
+            empty={
+              <Empty icon="search" title="No recent command matches">
+                Older ones are in the event log.
+              </Empty>
+            }
+          />
+        )}
+      </QueryState>
+    </>
+  );
+}

@@ -1,0 +1,96 @@
+import type { Policy, Rule, RuleEffect } from "../../../../server/contract/policies.ts";
+
+/** A rule as it is being typed. Both forms are kept, so that switching between them loses nothing. */
+export interface RuleDraft {
+  key: number;
+  form: "range" | "condition";
+  effect: RuleEffect;
+  reason: string;
+  when: string;
+  field: string;
+  min: string;
+  max: string;
+}
+
+export interface PolicyDraft {
+  name: string;
+  enabled: boolean;
+  rules: RuleDraft[];
+}
+
+export type PolicyValues = Pick<Policy, "name" | "enabled" | "rules">;
+
+export type RulePart = "reason" | "when" | "field" | "min" | "max";
+export type Faults = Partial<Record<RulePart, string>>;
+
+let lastKey = 0;
+
+export function toDraft(rule: Rule): RuleDraft {
+  const { effect, reason, when, field = "", min, max } = rule;
+  const form = when === undefined ? "range" : "condition";
+  return {
+    key: ++lastKey,
+    form,
+    effect,
+    reason,
+    when: when ?? "",
+    field,
+    min: `${min ?? ""}`,
+    max: `${max ?? ""}`,
+  };
+}
+
+export function blankDraft(form: RuleDraft["form"]): RuleDraft {
+  return { ...toDraft({ effect: "veto", reason: "" }), form };
+}
+
+function bound(text: string): number | undefined {
+  return text.trim() === "" ? undefined : Number(text);
+}
+
+export function toRule({ form, effect, reason, when, field, min, max }: RuleDraft): Rule {
+  if (form === "condition") return { effect, reason, when };
+  return { effect, reason, field, min: bound(min), max: bound(max) };
+}
+
+export function toPolicyDraft({ name, enabled, rules }: PolicyValues): PolicyDraft {
+  return { name, enabled, rules: rules.map(toDraft) };
+}
+
+export function toValues({ name, enabled, rules }: PolicyDraft): PolicyValues {
+  return { name, enabled, rules: rules.map(toRule) };
+}
+
+/** Equal for two policies that would be saved alike. */
+export function fingerprint(values: PolicyValues): string {
+  return JSON.stringify(toValues(toPolicyDraft(values)));
+}
+
+/** What is still to be filled in. It is only said once the user tries to save. */
+export function blanks({ form, reason, when, field }: RuleDraft): Faults {
+  const faults: Faults = {};
+  if (!reason.trim()) faults.reason = "Say what the operator should be told.";
+  if (form === "condition" && !when.trim()) faults.when = "Write a condition.";
+  if (form === "range" && !field.trim()) faults.field = "Name a field.";
+  return faults;
+}
+
+export function rangeFaults(draft: RuleDraft): Faults {
+  if (draft.form !== "range") return {};
+  const faults: Faults = {};
+  for (const part of ["min", "max"] as const) {
+    if (!Number.isFinite(bound(draft[part]) ?? 0)) faults[part] = "Must be a number, such as 1.5.";
+  }
+  if ((bound(draft.min) ?? -Infinity) > (bound(draft.max) ?? Infinity)) {
+    faults.min ??= "Must not be above the maximum.";
+  }
+  return faults;
+}
+
+/** When a rule matches, in a line. */
+export function describeMatch({ when, field, min, max }: Rule): string {
+  if (when !== undefined) return when;
+  if (min !== undefined && max !== undefined) return `${field} outside ${min} to ${max}`;
+  if (min !== undefined) return `${field} below ${min}`;
+  return max === undefined ? `${field} not a number` : `${field} above ${max}`;
+}

@@ -1,0 +1,86 @@
+import { useState } from "react";
+import { useLocation, useParams } from "wouter";
+import type { Policy } from "../../../sdk/index.ts";
+import {
+  Button,
+  Card,
+  Empty,
+  ErrorNotice,
+  LinkButton,
+  Page,
+  QueryState,
+  StatusBadge,
+} from "../../kit/index.ts";
+import { useCan, useLiveQuery } from "../../live/index.ts";
+import { DeletePolicy } from "./delete-policy.tsx";
+import { describeMatch } from "./draft.ts";
+import { PolicyEditor } from "./policy-editor.tsx";
+import "./policies.css";
+
+const BACK = { href: "/policies", label: "Policies" };
+
+export default function PolicyPage() {
+  const { id } = useParams<{ id?: string }>();
+  if (id) return <SavedPolicy key={id} id={id} />;
+  return (
+    <Page title="New policy" back={BACK}>
+      <PolicyEditor />
+    </Page>
+  );
+}
+
+function SavedPolicy({ id }: { id: string }) {
+  const canManage = useCan("admin");
+  const [, navigate] = useLocation();
+  const [deleting, setDeleting] = useState(false);
+  const query = useLiveQuery({
+    key: ["policy", id],
+    fetch: (client, call) => client.policies.get(id, call),
+    on: ["policy.*"],
+    when: ({ data }) => data.policy_id === id,
+  });
+  const policy = query.data;
+  const actions = (
+    <>
+      <LinkButton href={`/audit/log?type=policy.*&text=${encodeURIComponent(id)}`} icon="audit">
+        History
+      </LinkButton>
+      {canManage && (
+        <Button icon="trash" onClick={() => setDeleting(true)}>
+          Delete
+        </Button>
+      )}
+    </>
+  );
+  return (
+    <Page
+      title={policy?.name ?? "Policy"}
+      back={BACK}
+      badge={policy && <StatusBadge status={policy.enabled ? "enabled" : "disabled"} />}
+      actions={policy && actions}
+    >
+      {policy && <ErrorNotice error={query.error} title="This may be out of date" />}
+      <QueryState query={query}>
+        {(saved) => (canManage ? <PolicyEditor saved={saved} /> : <Rules policy={saved} />)}
+      </QueryState>
+      {policy && deleting && (
+        <DeletePolicy
+          policy={policy}
+          onClose={() => setDeleting(false)}
+          onDeleted={() => navigate("/policies")}
+        />
+      )}
+    </Page>
+  );
+}
+
+function Rules({ policy }: { policy: Policy }) {
+  if (policy.rules.length === 0) return <Empty icon="policy" title="This policy has no rules" />;
+  return policy.rules.map((rule, index) => (
+    // biome-ignore lint/suspicious/noArrayIndexKey: a rule is known only by its place
+    <Card key={index} title={`Rule ${index + 1}`} actions={<StatusBadge status={rule.effect} />}>
+      <pre className="rule-match">{describeMatch(rule)}</pre>
+      <p className="rule-match">{rule.reason}</p>
+    </Card>
+  ));
+}

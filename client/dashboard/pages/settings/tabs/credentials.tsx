@@ -1,0 +1,153 @@
+import { useState } from "react";
+import { Link } from "wouter";
+import type { Credential } from "../../../../sdk/index.ts";
+import type { TabDefinition } from "../../../app/tabbed-page.tsx";
+import {
+  Button,
+  Card,
+  type Column,
+  Field,
+  Input,
+  QueryState,
+  Select,
+  StatusBadge,
+  shortId,
+  Table,
+  Time,
+} from "../../../kit/index.ts";
+import { useAgent, useCan, useLiveQuery, useMe, useSearchParam } from "../../../live/index.ts";
+import { CreateCredential, RevokeCredential } from "../credential-dialogs.tsx";
+import { useMembers } from "../use-members.ts";
+
+export default {
+  id: "credentials",
+  label: "Credentials",
+  order: 20,
+  component: Credentials,
+} satisfies TabDefinition;
+
+function statusOf({ revoked_at, expires_at }: Credential): string {
+  if (revoked_at) return "revoked";
+  return expires_at && Date.parse(expires_at) <= Date.now() ? "expired" : "enabled";
+}
+
+function AgentLink({ id }: { id: string }) {
+  return <Link href={`/agents/${id}`}>{useAgent(id)?.slug ?? shortId(id)}</Link>;
+}
+
+function Credentials() {
+  const { principal } = useMe();
+  const isAdmin = useCan("admin");
+  const isOwner = useCan("owner");
+  const [text, setText] = useSearchParam("text");
+  const [holder, setHolder] = useSearchParam("holder");
+  const [creating, setCreating] = useState(false);
+  const [revoking, setRevoking] = useState<Credential>();
+  const members = new Map(useMembers(isAdmin).data?.map((member) => [member.id, member]));
+  const credentials = useLiveQuery({
+    key: ["workspace-credentials"],
+    async fetch(client, call) {
+      const all: Credential[] = [];
+      for await (const credential of client.credentials.list({ limit: 1000 }, call)) all.push(credential);
+      return all.reverse();
+    },
+    on: ["credential.*", "agent.deleted"],
+    throttleMs: 1000,
+  });
+
+  function holderOf({ user_id, service_agent_id }: Credential) {
+    if (service_agent_id) return <AgentLink id={service_agent_id} />;
+    return user_id === principal.id
+      ? "You"
+      : (members.get(user_id ?? "")?.email ?? `Operator ${shortId(user_id ?? "")}`);
+  }
+  const mayRevoke = (row: Credential) =>
+    statusOf(row) === "enabled" && (isOwner || members.get(row.user_id ?? "")?.role !== "owner");
+  const wanted = ({ name, user_id }: Credential) =>
+    name.toLowerCase().includes(text.trim().toLowerCase()) && holder !== (user_id ? "agents" : "operators");
+
+  const columns: Column<Credential>[] = [
+    { header: "Name", cell: ({ name }) => name },
+    { header: "Acts as", cell: holderOf },
+    {
+      header: "Scopes",
+      hideOnPhone: true,
+      cell: ({ scopes }) => (
+        <span className="muted" title={scopes?.join(", ")}>
+          {scopes?.join(", ") ?? "All of the holder's"}
+        </span>
+      ),
+    },
+    {
+      header: "Created",
+      width: 100,
+      hideOnPhone: true,
+      cell: ({ created_at }) => <Time value={created_at} />,
+    },
+    {
+      header: "Expires",
+      width: 100,
+      hideOnPhone: true,
+      cell: ({ expires_at }) => (expires_at ? <Time value={expires_at} /> : "Never"),
+    },
+    {
+      header: "Actions",
+      hideHeader: true,
+      width: 108,
+      align: "end",
+      cell: (row) =>
+        mayRevoke(row) ? (
+          <Button size="sm" aria-label={`Revoke ${row.name}`} onClick={() => setRevoking(row)}>
+            Revoke
+          </Button>
+        ) : (
+          <StatusBadge status={statusOf(row)} />
+        ),
+    },
+  ];
+  const actions = (
+    <>
+      <Field label="Filter by name" hideLabel>
+        <Input
+          type="search"
+          placeholder="Filter by name"
+          size={16}
+          value={text}
+          onChange={({ target }) => setText(target.value)}
+        />
+      </Field>
+      {isAdmin && (
+        <Field label="Holder" hideLabel>
+          <Select value={holder} onChange={({ target }) => setHolder(target.value)}>
+            <option value="">Any holder</option>
+            <option value="operators">Operators</option>
+            <option value="agents">Agents</option>
+          </Select>
+        </Field>
+      )}
+      <Button variant="primary" icon="plus" onClick={() => setCreating(true)}>
+        New credential
+      </Button>
+    </>
+  );
+
+  return (
+    <>
+      <Card flush title={isAdmin ? "Access tokens" : "Your access tokens"} actions={actions}>
+        <QueryState query={credentials} empty="No credentials yet">
+          {(rows) => (
+            <Table
+              label="Credentials"
+              columns={columns}
+              rows={rows.filter(wanted)}
+              rowKey={({ id }) => id}
+              empty="No credential matches"
+            />
+          )}
+        </QueryState>
+      </Card>
+      {creating && <CreateCredential onClose={() => setCreating(false)} />}
+      {revoking && <RevokeCredential credential={revoking} onClose={() => setRevoking(undefined)} />}
+    </>
+  );
+}

@@ -1,0 +1,100 @@
+import { type FormEvent, useState } from "react";
+import { Link, useLocation } from "wouter";
+import type { Workspace } from "../../../../sdk/index.ts";
+import { workspaceBase } from "../../../app/address.ts";
+import type { TabDefinition } from "../../../app/tabbed-page.tsx";
+import {
+  Badge,
+  Button,
+  Card,
+  type Column,
+  CopyButton,
+  ErrorNotice,
+  Field,
+  humanize,
+  Input,
+  QueryState,
+  Table,
+} from "../../../kit/index.ts";
+import { useAction, useLiveList, useMe } from "../../../live/index.ts";
+
+export default {
+  id: "workspaces",
+  label: "Workspaces",
+  order: 80,
+  component: Workspaces,
+} satisfies TabDefinition;
+
+/** `~` leaves the open workspace's part of the address behind. */
+const homeOf = (id: string) => `~${workspaceBase(id)}/`;
+
+function Workspaces() {
+  const { workspace_id } = useMe();
+  const [, navigate] = useLocation();
+  const [name, setName] = useState("");
+  const workspaces = useLiveList({
+    key: ["own-workspaces"],
+    fetch: (client, page, call) => client.workspaces.list(page, call),
+  });
+  const create = useAction((client) => client.workspaces.create({ name: name.trim() }), {
+    onSuccess: ({ id }) => navigate(homeOf(id)),
+  });
+  function submit(event: FormEvent) {
+    event.preventDefault();
+    create.run();
+  }
+  const columns: Column<Workspace>[] = [
+    {
+      header: "Name",
+      cell: (row) => (
+        <div className="row">
+          <Link className="truncate" href={homeOf(row.id)}>
+            {row.name}
+          </Link>
+          {row.id === workspace_id && <Badge>Current</Badge>}
+        </div>
+      ),
+    },
+    { header: "Your role", width: 90, cell: ({ role }) => role && humanize(role) },
+    {
+      header: "Id",
+      width: 60,
+      align: "end",
+      cell: (row) => <CopyButton text={row.id} label={`Copy the id of ${row.name}`} />,
+    },
+  ];
+
+  return (
+    <div className="columns">
+      <Card flush title="Your workspaces">
+        <QueryState query={workspaces}>
+          {(rows) => (
+            <Table
+              label="Workspaces"
+              columns={columns}
+              rows={rows}
+              rowKey={({ id }) => id}
+              onEndReached={workspaces.loadMore}
+            />
+          )}
+        </QueryState>
+      </Card>
+      <Card title="New workspace">
+        <form className="stack" onSubmit={submit}>
+          <Field
+            label="Name"
+            hint="It has its own agents, policies and log, and sees nothing of any other. You become its owner."
+          >
+            <Input required maxLength={200} value={name} onChange={({ target }) => setName(target.value)} />
+          </Field>
+          <ErrorNotice error={create.error} />
+          <div className="row">
+            <Button type="submit" variant="primary" pending={create.pending}>
+              Create workspace
+            </Button>
+          </div>
+        </form>
+      </Card>
+    </div>
+  );
+}
