@@ -1,0 +1,70 @@
+import { useState } from "react";
+import type { Mission } from "../../../sdk/index.ts";
+import { AgentInput } from "../../kit/agent-field.tsx";
+import { CancelButton } from "../../kit/cancel-button.tsx";
+import { Button, Confirm, Field, toast } from "../../kit/index.ts";
+import { useAction, useCan } from "../../live/index.ts";
+
+/** What the mission's status allows. A pause asks nothing first: it is how a robot is halted. */
+export function MissionActions({ mission, size }: { mission: Mission; size?: "sm" }) {
+  const { id, name, status } = mission;
+  const [isAssigning, setAssigning] = useState(false);
+  const control = useAction((client, action: "pause" | "resume") => client.missions[action](id), {
+    onError: (error, action) => toast(`Could not ${action} ${name}: ${error.detail}`, "danger"),
+  });
+  if (!useCan("member")) return null;
+  const pending = control.pending || Boolean(mission.control_command_id);
+  return (
+    <>
+      {status === "pending" && (
+        <Button size={size} icon="send" onClick={() => setAssigning(true)}>
+          Assign
+        </Button>
+      )}
+      {status === "in_progress" && (
+        <Button size={size} icon="pause" pending={pending} onClick={() => control.run("pause")}>
+          Pause
+        </Button>
+      )}
+      {status === "paused" && (
+        <Button size={size} icon="play" pending={pending} onClick={() => control.run("resume")}>
+          Resume
+        </Button>
+      )}
+      <CancelButton
+        noun="mission"
+        size={size}
+        allowed={!mission.finished_at && !mission.cancel_command_id}
+        cancel={async (client, body) => {
+          const { cancel_command_id } = await client.missions.cancel(id, body);
+          if (cancel_command_id) toast(`${name} goes on: cancelling it needs an approval`, "danger");
+        }}
+      >
+        <strong>{name}</strong> ends and cannot be resumed. A robot that is offline hears of it when it next
+        connects.
+      </CancelButton>
+      {isAssigning && <AssignDialog mission={mission} onClose={() => setAssigning(false)} />}
+    </>
+  );
+}
+
+function AssignDialog({ mission, onClose }: { mission: Mission; onClose(): void }) {
+  const [robot, setRobot] = useState("");
+  const assign = useAction((client) => client.missions.assign(mission.id, { robot_id: robot.trim() }), {
+    onSuccess: onClose,
+  });
+  return (
+    <Confirm
+      title={`Assign ${mission.name}`}
+      confirmLabel="Assign and start"
+      pending={assign.pending}
+      error={assign.error}
+      onConfirm={() => assign.run()}
+      onClose={onClose}
+    >
+      <Field label="Robot" hint="It sets off as soon as it accepts the mission.">
+        <AgentInput kind="robot" required value={robot} onChange={setRobot} />
+      </Field>
+    </Confirm>
+  );
+}

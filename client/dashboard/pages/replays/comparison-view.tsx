@@ -1,0 +1,144 @@
+import { useMemo } from "react";
+import type { ComparedStep, Comparison, Difference, TraceEvent } from "../../../sdk/index.ts";
+import {
+  Card,
+  Checkbox,
+  type Column,
+  formatDuration,
+  formatNumber,
+  Notice,
+  plural,
+  StatusBadge,
+  Table,
+} from "../../kit/index.ts";
+import { useSearchParam } from "../../live/index.ts";
+import { SideBySide } from "./side-by-side.tsx";
+import "./comparison.css";
+
+type Row = ComparedStep & { place: number };
+
+const MAX_INDENTS = 8;
+
+function columnsFor(isFinal: boolean): Column<Row>[] {
+  const verdict = (row: Row) =>
+    row.verdict === "removed" && !isFinal ? (
+      <StatusBadge status="queued" label="Not yet" />
+    ) : (
+      <StatusBadge status={row.verdict} />
+    );
+  return [
+    {
+      header: "Step",
+      cell: ({ name, depth }) => (
+        <span style={{ paddingLeft: 14 * Math.min(depth, MAX_INDENTS) }}>{name}</span>
+      ),
+    },
+    { header: "Verdict", width: 110, cell: verdict },
+    {
+      header: "Original",
+      width: 80,
+      align: "end",
+      hideOnPhone: true,
+      cell: (row) => durationOf(row.original),
+    },
+    { header: "Replay", width: 90, align: "end", hideOnPhone: true, cell: (row) => durationOf(row.replayed) },
+  ];
+}
+
+function durationOf(event: TraceEvent | null): string {
+  return typeof event?.duration_ms === "number" ? formatDuration(event.duration_ms) : "–";
+}
+
+export function ComparisonView({ comparison, isFinal }: { comparison: Comparison; isFinal: boolean }) {
+  const [place, select] = useSearchParam("step");
+  const [only, setOnly] = useSearchParam("only");
+  const rows = useMemo(
+    () => comparison.steps.map((step, index) => ({ ...step, place: index + 1 })),
+    [comparison],
+  );
+  const selected = rows[Number(place) - 1] ?? rows[comparison.first_divergence ?? 0];
+  const filter = (
+    <Checkbox
+      label="Only differences"
+      checked={only === "differences"}
+      onChange={({ target }) => setOnly(target.checked ? "differences" : null)}
+    />
+  );
+  return (
+    <>
+      <Verdict comparison={comparison} isFinal={isFinal} />
+      {isFinal && comparison.differences.length > 0 && (
+        <Card title="How the outcome differs" flush>
+          <SideBySide
+            label="Outcome"
+            original={byPath(comparison.differences, "original")}
+            replayed={byPath(comparison.differences, "replayed")}
+          />
+        </Card>
+      )}
+      {selected && (
+        <div className="comparison">
+          <Card title="Steps" actions={filter} flush>
+            <Table
+              label="Compared steps"
+              columns={columnsFor(isFinal)}
+              rows={only === "differences" ? rows.filter((row) => row.verdict !== "same") : rows}
+              rowKey={(row) => row.place}
+              rowHeight={34}
+              maxHeight="max(300px, 60dvh)"
+              selectedKey={selected.place}
+              onRowClick={(row) => select(String(row.place))}
+              empty="No step differs"
+            />
+          </Card>
+          <Card title={selected.name} flush>
+            <SideBySide
+              label="Step"
+              original={comparedPart(selected, "original")}
+              replayed={comparedPart(selected, "replayed")}
+            />
+          </Card>
+        </div>
+      )}
+    </>
+  );
+}
+
+function byPath(differences: Difference[], side: "original" | "replayed") {
+  return Object.fromEntries(differences.map((difference) => [difference.path, difference[side]]));
+}
+
+/** What the verdict rests on. Times and ids are left out, as they always differ. */
+function comparedPart(step: ComparedStep, side: "original" | "replayed") {
+  const event = step[side];
+  if (!event) return undefined;
+  const moved = step.differences.filter(({ path }) => path === "position");
+  return {
+    ...byPath(moved, side),
+    status: event.status,
+    event_type: event.event_type,
+    payload: event.payload,
+  };
+}
+
+function Verdict({ comparison, isFinal }: { comparison: Comparison; isFinal: boolean }) {
+  if (!isFinal) return <Notice title="The replay is under way">Steps are compared as they arrive.</Notice>;
+  if (comparison.identical) {
+    return (
+      <Notice tone="ok" title="Both runs match">
+        The outcome and {plural(comparison.steps.length, "step")} are the same. Times do not count.
+      </Notice>
+    );
+  }
+  const counts = Object.entries(comparison.counts).flatMap(([verdict, count]) =>
+    count > 0 ? `${formatNumber(count)} ${verdict}` : [],
+  );
+  const first = comparison.steps[comparison.first_divergence ?? -1];
+  return (
+    <Notice tone="warn" title="The runs differ">
+      {first
+        ? `They first part at “${first.name}”. Steps: ${counts.join(", ")}.`
+        : "Only the outcome differs."}
+    </Notice>
+  );
+}

@@ -1,0 +1,98 @@
+import { useState } from "react";
+import { useParams } from "wouter";
+import type { OtaUpdate } from "../../../sdk/index.ts";
+import { Elapsed } from "../../kit/elapsed.tsx";
+import {
+  Button,
+  Card,
+  Details,
+  humanize,
+  Json,
+  Notice,
+  Page,
+  QueryState,
+  StatusBadge,
+  Time,
+} from "../../kit/index.ts";
+import { AgentLink, IdLink } from "../../kit/record-links.tsx";
+import { ReportedProgress } from "../../kit/reported-progress.tsx";
+import { useCan, useLiveQuery } from "../../live/index.ts";
+import { CancelUpdate } from "./cancel-update.tsx";
+import { NewUpdateDialog } from "./new-update-dialog.tsx";
+
+export default function UpdatePage() {
+  const id = useParams<{ id: string }>().id.toLowerCase();
+  const query = useLiveQuery({
+    key: ["update", id],
+    fetch: (client, call) => client.otaUpdates.get(id, call),
+    on: ["ota_update.*", "command.*"],
+    when: ({ data }) => data.ota_update_id === id || data.id === id,
+  });
+  const update = query.data;
+  const actions = update && (
+    <>
+      <CancelUpdate update={update} />
+      {update.finished_at && <SendAgain update={update} />}
+    </>
+  );
+  return (
+    <Page
+      title={update ? `${humanize(update.update_type)} ${update.firmware_version}` : "Update"}
+      back={{ href: "/updates", label: "Updates" }}
+      badge={update && <StatusBadge status={update.status} />}
+      actions={actions}
+    >
+      <QueryState query={query}>{(loaded) => <UpdateBody update={loaded} />}</QueryState>
+    </Page>
+  );
+}
+
+/** Offers the same release: to the same robot if it went wrong there, and else to another. */
+function SendAgain({ update }: { update: OtaUpdate }) {
+  const [isOpen, setOpen] = useState(false);
+  if (!useCan("member")) return null;
+  const { update_type, firmware_version, url, sha256 } = update;
+  const isRetry = update.status !== "completed";
+  const initial = { update_type, firmware_version, url, sha256, robot_id: isRetry ? update.robot_id : "" };
+  return (
+    <>
+      <Button icon={isRetry ? "refresh" : "send"} onClick={() => setOpen(true)}>
+        {isRetry ? "Send again" : "Send to another robot"}
+      </Button>
+      {isOpen && <NewUpdateDialog initial={initial} onClose={() => setOpen(false)} />}
+    </>
+  );
+}
+
+function UpdateBody({ update }: { update: OtaUpdate }) {
+  const { status, reason, progress, url, sha256 } = update;
+  return (
+    <>
+      {reason && <Notice tone={status === "failed" ? "danger" : "warn"}>{reason}</Notice>}
+      <div className="columns">
+        <Card title="Progress">
+          {progress || status === "completed" ? (
+            <ReportedProgress {...update} />
+          ) : (
+            <p className="muted">The robot has reported nothing.</p>
+          )}
+          {progress && <Json value={progress} label="progress" />}
+        </Card>
+        <Card title="Details">
+          <Details
+            items={{
+              Robot: <AgentLink id={update.robot_id} />,
+              URL: url && <code>{url}</code>,
+              "SHA-256": sha256 && <code>{sha256}</code>,
+              Command: <IdLink list="commands" id={update.command_id} />,
+              "Created by": update.created_by,
+              Created: <Time value={update.created_at} format="full" />,
+              Finished: <Time value={update.finished_at} format="full" />,
+              Duration: <Elapsed from={update.created_at} to={update.finished_at} />,
+            }}
+          />
+        </Card>
+      </div>
+    </>
+  );
+}
