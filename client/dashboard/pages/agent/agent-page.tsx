@@ -1,0 +1,100 @@
+import { useParams } from "wouter";
+import { ControlBusError } from "../../../sdk/error.ts";
+import type { Agent } from "../../../sdk/index.ts";
+import { Empty, humanize, LinkButton, Page, QueryState, Tabs } from "../../kit/index.ts";
+import { useAgent, useCan, useLiveQuery, useSearchParam } from "../../live/index.ts";
+import { AlertTable, useAlerts } from "../alerts/alert-table.tsx";
+import { AgentStatus } from "../fleet/vitals.tsx";
+import { AgentCommands } from "./agent-commands.tsx";
+import { Credentials } from "./credentials.tsx";
+import { Diagnostics } from "./diagnostics.tsx";
+import { ManageAgent } from "./manage-agent.tsx";
+import { Overview } from "./overview.tsx";
+import { Missions, Updates } from "./robot-work.tsx";
+import { UrgentCommand } from "./urgent-command.tsx";
+
+const BACK = { href: "/fleet", label: "Fleet" };
+const CHANGES = [
+  "agent.updated",
+  "agent.deleted",
+  "agent.declared",
+  "agent.connected",
+  "agent.disconnected",
+  "command.succeeded",
+];
+
+export default function AgentPage() {
+  const { id = "" } = useParams<{ id: string }>();
+  const query = useLiveQuery<Agent>({
+    key: ["agent", id],
+    fetch: (client, call) => client.agents.get(id, call),
+    on: CHANGES,
+    // The address may hold a slug, and until the agent has loaded any event may be about it.
+    when: ({ data }): boolean => !query.data || data.service_agent_id === query.data.id,
+  });
+  if (query.error instanceof ControlBusError && query.error.status === 404) {
+    return (
+      <Page title="Agent" back={BACK}>
+        <Empty icon="fleet" title="There is no such agent">
+          It may have been deleted, or be in another workspace.
+        </Empty>
+      </Page>
+    );
+  }
+  if (query.data) return <AgentView key={query.data.id} agent={query.data} />;
+  return (
+    <Page title="Agent" back={BACK}>
+      <QueryState query={query}>{() => null}</QueryState>
+    </Page>
+  );
+}
+
+function AgentView({ agent }: { agent: Agent }) {
+  const entry = useAgent(agent.id);
+  const [canSend, canManage] = [useCan("member"), useCan("admin")];
+  const [wanted, setTab] = useSearchParam("tab", "overview");
+  const panels = {
+    overview: <Overview agent={agent} />,
+    history: <AgentCommands agentId={agent.id} />,
+    ...(agent.kind === "robot" && {
+      diagnostics: <Diagnostics robotId={agent.id} />,
+      alerts: <Alerts robotId={agent.id} />,
+      missions: <Missions robotId={agent.id} />,
+      updates: <Updates robotId={agent.id} />,
+    }),
+    ...(canManage && { credentials: <Credentials agentId={agent.id} /> }),
+  };
+  const ids = Object.keys(panels) as (keyof typeof panels)[];
+  const tab = ids.find((id) => id === wanted) ?? "overview";
+  return (
+    <Page
+      title={agent.name}
+      back={BACK}
+      badge={entry && <AgentStatus agent={entry} />}
+      actions={
+        <>
+          {canManage && <ManageAgent agent={agent} />}
+          {canSend && (
+            <LinkButton href={`/commands/new?agent=${agent.id}`} icon="send">
+              New command
+            </LinkButton>
+          )}
+          <UrgentCommand agent={agent} />
+        </>
+      }
+    >
+      <Tabs
+        label="About this agent"
+        tabs={ids.map((id) => ({ id, label: humanize(id) }))}
+        value={tab}
+        onChange={(id) => setTab(id, { push: true })}
+      >
+        {panels[tab]}
+      </Tabs>
+    </Page>
+  );
+}
+
+function Alerts({ robotId }: { robotId: string }) {
+  return <AlertTable alerts={useAlerts({ robot_id: robotId })} empty="It has raised no alerts" />;
+}

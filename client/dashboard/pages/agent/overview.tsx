@@ -1,0 +1,110 @@
+import { useMemo } from "react";
+import { Link } from "wouter";
+import { type Agent, stringifyJson } from "../../../sdk/index.ts";
+import { Badge, Card, Details, humanize, Time } from "../../kit/index.ts";
+import { type AgentEntry, useAgent } from "../../live/index.ts";
+import { AlertTable, useAlerts } from "../alerts/alert-table.tsx";
+import { SiteMap } from "../fleet/map/site-map.tsx";
+import { useFleetSettings } from "../fleet/use-fleet-settings.ts";
+import { Battery } from "../fleet/vitals.tsx";
+import { AgentCommands } from "./agent-commands.tsx";
+
+export function Overview({ agent }: { agent: Agent }) {
+  const entry = useAgent(agent.id);
+  const robot = agent.kind === "robot" ? entry : undefined;
+  const fields = Object.entries(agent.state);
+  return (
+    <>
+      {robot && <OpenAlerts robotId={agent.id} />}
+      <div className="columns">
+        <div className="stack">
+          <Card title="Details">
+            <Facts agent={agent} robot={robot} />
+          </Card>
+          <Card title="State">
+            {fields.length === 0 ? (
+              <p className="muted">No fields yet. A field shows here once a command has set it.</p>
+            ) : (
+              <Details
+                items={Object.fromEntries(
+                  fields.map(([name, value]) => [name, <code key={name}>{stringifyJson(value)}</code>]),
+                )}
+              />
+            )}
+          </Card>
+        </div>
+        <div className="stack">
+          {robot?.location && <Whereabouts robot={robot} />}
+          <Card title="Queue" flush>
+            <AgentCommands agentId={agent.id} queue />
+          </Card>
+        </div>
+      </div>
+    </>
+  );
+}
+
+function Facts({ agent, robot }: { agent: Agent; robot: AgentEntry | undefined }) {
+  const lowPercent = useFleetSettings().data?.battery_low_percent;
+  const { online, last_seen_at, tags } = agent;
+  const place = robot?.location;
+  const tagLinks = tags.map((tag) => (
+    <Link key={tag} href={`/fleet?tag=${encodeURIComponent(tag)}`}>
+      <Badge>{tag}</Badge>
+    </Link>
+  ));
+  return (
+    <Details
+      items={{
+        Connection: last_seen_at ? (
+          <>
+            {online ? "Connected" : "Disconnected"} <Time value={last_seen_at} />
+          </>
+        ) : (
+          "Never connected"
+        ),
+        Battery: robot && <Battery level={robot.battery_level} lowPercent={lowPercent} />,
+        Zone: robot && (place?.zone ?? null),
+        Location: robot && (place ? `${place.lat.toFixed(6)}, ${place.lng.toFixed(6)}` : null),
+        "Last heartbeat": robot && <Time value={robot.last_heartbeat_at} />,
+        Kind: humanize(agent.kind),
+        Slug: <code>{agent.slug}</code>,
+        Id: <code>{agent.id}</code>,
+        Tags: tags.length > 0 ? <span className="row">{tagLinks}</span> : null,
+        Version: agent.version,
+        Capabilities: agent.capabilities.join(", ") || null,
+        Scopes: agent.scopes.join(", ") || null,
+        "Commands in flight": `At most ${agent.max_in_flight}`,
+        Added: <Time value={agent.created_at} format="full" />,
+      }}
+    />
+  );
+}
+
+function Whereabouts({ robot }: { robot: AgentEntry }) {
+  const agents = useMemo(() => [robot], [robot]);
+  return (
+    <Card
+      title="Location"
+      flush
+      actions={<Link href={`/fleet?selected=${robot.id}`}>Show in the fleet</Link>}
+    >
+      <SiteMap
+        label={`Map of where ${robot.name} is`}
+        areas={useFleetSettings().data}
+        agents={agents}
+        selectedId={robot.id}
+      />
+    </Card>
+  );
+}
+
+function OpenAlerts({ robotId }: { robotId: string }) {
+  const alerts = useAlerts({ robot_id: robotId, open: true });
+  if (alerts.items.length === 0) return null;
+  return (
+    <Card title="Open alerts" flush>
+      <AlertTable alerts={alerts} empty="None" />
+    </Card>
+  );
+}

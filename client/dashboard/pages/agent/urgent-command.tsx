@@ -1,0 +1,126 @@
+import { useState } from "react";
+import type { Agent, Command } from "../../../sdk/index.ts";
+import {
+  Button,
+  Confirm,
+  Dialog,
+  ErrorNotice,
+  Field,
+  Input,
+  LinkButton,
+  Notice,
+  type Tone,
+} from "../../kit/index.ts";
+import { useAction, useCan, useLiveQuery } from "../../live/index.ts";
+
+type Recipient = Pick<Agent, "id" | "name" | "online">;
+const TIMEOUT_SECONDS = 30;
+
+/** One click and Enter send `stop`. The dialog then stays, to show whether the agent obeyed. */
+export function UrgentCommand({ agent }: { agent: Recipient }) {
+  const [open, setOpen] = useState(false);
+  if (!useCan("member")) return null;
+  return (
+    <>
+      <Button variant="danger" icon="stop" onClick={() => setOpen(true)}>
+        Urgent command
+      </Button>
+      {open && <Ask agent={agent} onClose={() => setOpen(false)} />}
+    </>
+  );
+}
+
+function Ask({ agent, onClose }: { agent: Recipient; onClose(): void }) {
+  const [type, setType] = useState("stop");
+  const send = useAction((client, idempotencyKey: string | undefined) =>
+    client.commands.send(
+      {
+        target: { type: "entity", id: agent.id },
+        command_type: type.trim(),
+        priority: "urgent",
+        timeout_seconds: TIMEOUT_SECONDS,
+      },
+      // Someone with a robot to stop must hear at once that the server is out of reach.
+      { idempotencyKey, retries: 1 },
+    ),
+  );
+  if (send.data) return <Follow agent={agent} sent={send.data} onClose={onClose} />;
+
+  const keyInDoubt = send.error?.problem.idempotency_key as string | undefined;
+  return (
+    <Confirm
+      title={`Urgent command to ${agent.name}`}
+      confirmLabel="Send now"
+      danger
+      onConfirm={() => send.run(keyInDoubt)}
+      onClose={onClose}
+      pending={send.pending}
+    >
+      <Field label="Command" hint="It goes ahead of everything queued. Policy still applies.">
+        <Input
+          required
+          maxLength={200}
+          autoCapitalize="none"
+          value={type}
+          onChange={({ target }) => {
+            setType(target.value);
+            if (send.error) send.reset();
+          }}
+        />
+      </Field>
+      {!agent.online && (
+        <Notice tone="warn" title="It is not connected">
+          The command reaches it only if it connects within {TIMEOUT_SECONDS} seconds.
+        </Notice>
+      )}
+      <ErrorNotice
+        error={send.error}
+        title={
+          send.error?.code === "vetoed"
+            ? "Vetoed by policy"
+            : keyInDoubt
+              ? "It may not have been sent"
+              : "Not sent"
+        }
+      />
+    </Confirm>
+  );
+}
+
+function Follow({ agent, sent, onClose }: { agent: Recipient; sent: Command; onClose(): void }) {
+  const { data: command = sent } = useLiveQuery({
+    key: ["urgent-command", sent.id],
+    fetch: (client, call) => client.commands.get(sent.id, call),
+    on: ["command.*"],
+    when: ({ data }) => data.command_id === sent.id || data.parent_command_id === sent.id,
+    throttleMs: 100,
+  });
+  const [tone, title] = standing(command);
+  const footer = (
+    <>
+      <LinkButton href={`/commands/${sent.id}`}>View command</LinkButton>
+      <Button variant="primary" onClick={onClose}>
+        Done
+      </Button>
+    </>
+  );
+  return (
+    <Dialog title={`${sent.command_type} to ${agent.name}`} onClose={onClose} footer={footer}>
+      <div role="status">
+        <Notice tone={tone} title={title}>
+          {command.reason}
+        </Notice>
+      </div>
+    </Dialog>
+  );
+}
+
+function standing({ status, outcome, approval_request_id, counts }: Command): [Tone, string] {
+  if (outcome === "succeeded") return ["ok", "The agent has carried it out"];
+  if (outcome === "cancelled") return ["warn", "It was cancelled"];
+  if (status === "timeout") return ["danger", "The agent did not acknowledge it in time"];
+  if (outcome) return ["danger", "It failed"];
+  if (status === "acked") return ["info", "The agent has accepted it, and is not done yet"];
+  if (approval_request_id && !counts.dispatched) return ["warn", "Not sent yet: policy asks for an approval"];
+  return ["warn", "Waiting for the agent to acknowledge it"];
+}
