@@ -15,7 +15,7 @@ import {
   Table,
   Time,
 } from "../../../kit/index.ts";
-import { useAgent, useCan, useLiveQuery, useMe, useSearchParam } from "../../../live/index.ts";
+import { everyItem, useAgent, useCan, useLiveQuery, useMe, useSearchParam } from "../../../live/index.ts";
 import { CreateCredential, RevokeCredential } from "../credential-dialogs.tsx";
 import { useMembers } from "../use-members.ts";
 
@@ -46,11 +46,7 @@ function Credentials() {
   const members = new Map(useMembers(isAdmin).data?.map((member) => [member.id, member]));
   const credentials = useLiveQuery({
     key: ["workspace-credentials"],
-    async fetch(client, call) {
-      const all: Credential[] = [];
-      for await (const credential of client.credentials.list({ limit: 1000 }, call)) all.push(credential);
-      return all.reverse();
-    },
+    fetch: async (client, call) => (await everyItem(client.credentials.list({ limit: 1000 }, call))).reverse(),
     on: ["credential.*", "agent.deleted"],
     throttleMs: 1000,
   });
