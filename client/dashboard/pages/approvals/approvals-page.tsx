@@ -26,7 +26,7 @@ const COLUMNS: Column<ApprovalRequest>[] = [
     header: "Request",
     cell: ({ id, title, reason }) => (
       <>
-        <Link href={`/approvals/${id}`}>{title}</Link> <span className="muted">{reason}</span>
+        <Link href={`/approvals/${id}`}>{title}</Link> {reason && <span className="muted">· {reason}</span>}
       </>
     ),
   },
@@ -34,7 +34,6 @@ const COLUMNS: Column<ApprovalRequest>[] = [
   {
     header: "Agents",
     width: 76,
-    align: "end",
     hideOnPhone: true,
     cell: ({ command }) => (command ? formatNumber(command.target_count) : "–"),
   },

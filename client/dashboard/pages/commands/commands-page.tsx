@@ -27,16 +27,19 @@ const COLUMNS: Column<Command>[] = [
   {
     header: "Command",
     cell: (command) => (
-      <>
+      <div className="command-name">
         <Link className="mono" href={`/commands/${command.id}`}>
           {summaryOf(command)}
-        </Link>{" "}
-        {command.priority === "urgent" && <Badge tone="warn">Urgent</Badge>}{" "}
-        <span className="muted">{command.label}</span>
-      </>
+        </Link>
+        {command.priority === "urgent" && <Badge tone="warn">Urgent</Badge>}
+        <span className="muted wide-only">{command.label}</span>
+        <span className="command-name-target small">
+          <TargetName target={command.target} />
+        </span>
+      </div>
     ),
   },
-  { header: "Target", width: "16%", cell: ({ target }) => <TargetName target={target} /> },
+  { header: "Target", width: "16%", hideOnPhone: true, cell: ({ target }) => <TargetName target={target} /> },
   { header: "Result", width: 116, cell: (command) => <StatusBadge status={standingOf(command)} /> },
   {
     header: "Agents",

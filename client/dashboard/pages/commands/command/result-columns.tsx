@@ -14,12 +14,12 @@ function previewOf({ error_payload, result_payload }: AgentCommand): string {
 export const RESULT_COLUMNS: Column<AgentCommand>[] = [
   {
     header: "Agent",
-    width: "24%",
     cell: (part) => <Link href={`/agents/${part.service_agent_id}`}>{part.service_agent_slug}</Link>,
   },
   { header: "Status", width: 120, cell: ({ status }) => <StatusBadge status={status} /> },
   {
     header: "Result",
+    width: "36%",
     hideOnPhone: true,
     cell: (part) => (
       <>

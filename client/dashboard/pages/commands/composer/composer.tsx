@@ -71,7 +71,7 @@ export function Composer({ initial }: { initial: Draft }) {
             >
               Send command
             </Button>
-            <span className="muted small">or Ctrl+Enter</span>
+            <span className="muted small wide-only">or Ctrl+Enter</span>
           </div>
         </div>
       </form>
