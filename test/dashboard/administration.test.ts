@@ -195,10 +195,27 @@ describe.skipIf(!programs.chromium)("the dashboard's administration", () => {
     await row(page, MARKUP).waitFor();
     expect(await page.content()).not.toContain(token);
     await expectAccessible(page);
-    await button(page, `Revoke ${MARKUP}`).click();
+    await button(page, `Revoke ${MARKUP} of ${operator.email}`).click();
     await confirm(page, "Revoke");
     await row(page, MARKUP).getByText("Revoked").waitFor();
     expect((await stage.server.rest(token).get("/me")).status).toBe(401);
+
+    const robot = await stage.server.agent({}, operator);
+    await button(page, "New credential").click();
+    await box(page, "Name").fill("Spare");
+    await box(page, "Agent").fill(robot.slug);
+    await box(page, "Limit it to some scopes").check();
+    await page.getByLabel("Open sockets").check();
+    await confirm(page, "Create");
+    await confirm(page, "Done");
+    await box(page, "Filter").fill(robot.slug);
+    await row(page, "Spare").waitFor();
+    await row(page, MARKUP).waitFor({ state: "detached" });
+    expect((await operator.get("/credentials")).body.data.at(-1)).toMatchObject({
+      service_agent_id: robot.id,
+      scopes: ["sockets:connect"],
+      expires_at: null,
+    });
   });
 
   it("offers a viewer only their own password and a new workspace", async () => {
@@ -215,7 +232,7 @@ describe.skipIf(!programs.chromium)("the dashboard's administration", () => {
     await row(page, owner.email).waitFor();
     expect(await controls()).toBe(0);
 
-    await page.getByRole("tab", { name: "Your account" }).click();
+    await page.getByRole("tab", { name: "Account" }).click();
     await box(page, "Current password").fill("not the password");
     await box(page, "New password").fill("another long one");
     await box(page, "Repeat it").fill("another long");

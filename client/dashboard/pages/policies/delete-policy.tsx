@@ -1,6 +1,7 @@
 import type { Policy } from "../../../sdk/index.ts";
 import { Confirm, toast } from "../../kit/index.ts";
 import { useAction } from "../../live/index.ts";
+import { forgetDrafts } from "./use-draft.ts";
 
 interface DeletePolicyProps {
   policy: Policy;
@@ -11,6 +12,7 @@ interface DeletePolicyProps {
 export function DeletePolicy({ policy, onClose, onDeleted = onClose }: DeletePolicyProps) {
   const remove = useAction((client) => client.policies.delete(policy.id), {
     onSuccess() {
+      forgetDrafts(policy.id);
       toast("Policy deleted");
       onDeleted();
     },

@@ -49,16 +49,16 @@ export default function PoliciesPage() {
     header: "Actions",
     hideHeader: true,
     width: 128,
-    align: "end",
+    hideOnPhone: true,
     cell: (policy) => (
-      <>
+      <div className="row">
         <Button
           size="sm"
           aria-label={`${switchVerb(policy)} ${policy.name}`}
           onClick={() => setSwitching(policy)}
         >
           {switchVerb(policy)}
-        </Button>{" "}
+        </Button>
         <Button
           size="sm"
           variant="ghost"
@@ -66,7 +66,7 @@ export default function PoliciesPage() {
           aria-label={`Delete ${policy.name}`}
           onClick={() => setDeleting(policy)}
         />
-      </>
+      </div>
     ),
   };
 

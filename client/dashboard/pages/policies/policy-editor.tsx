@@ -48,7 +48,11 @@ export function PolicyEditor({ saved }: { saved?: Policy }) {
   }
 
   function add(rule: RuleDraft) {
-    flushSync(() => setRules([...rules, rule]));
+    // An example takes the place of the empty rule that a new policy begins with.
+    const kept = rule.when
+      ? rules.filter((other) => other.reason || other.when || other.field || other.min || other.max)
+      : rules;
+    flushSync(() => setRules([...kept, rule]));
     form.current?.querySelector<HTMLElement>(".card:last-of-type .rule-test .input")?.focus();
   }
 

@@ -20,6 +20,10 @@ interface Editing {
 const unsaved = new Map<string, Editing>();
 addEventListener("beforeunload", (event) => unsaved.size > 0 && event.preventDefault());
 
+export function forgetDrafts(policyId: string): void {
+  for (const slot of unsaved.keys()) if (slot.endsWith(policyId)) unsaved.delete(slot);
+}
+
 function begin(values: PolicyValues | undefined): Editing {
   const draft = values ? toPolicyDraft(values) : { name: "", enabled: true, rules: [blankDraft("range")] };
   return { draft, base: fingerprint(toValues(draft)) };

@@ -28,7 +28,9 @@ export function CreateCredential({ onClose }: { onClose: () => void }) {
   const isAdmin = useCan("admin");
   const [name, setName] = useState("");
   const [agent, setAgent] = useState("");
-  const [days, setDays] = useState(90);
+  const [chosenDays, setDays] = useState<number>();
+  // A robot must not drop off one day because of a default.
+  const days = chosenDays ?? (agent.trim() ? 0 : 90);
   const [scopes, setScopes] = useState<Scope[]>();
   // The token stays in this component alone, and out of the cache of results.
   const [token, setToken] = useState<string>();
@@ -116,7 +118,13 @@ export function CreateCredential({ onClose }: { onClose: () => void }) {
   );
 }
 
-export function RevokeCredential({ credential, onClose }: { credential: Credential; onClose: () => void }) {
+interface RevokeProps {
+  credential: Credential;
+  holder: string;
+  onClose: () => void;
+}
+
+export function RevokeCredential({ credential, holder, onClose }: RevokeProps) {
   const revoke = useAction((client) => client.credentials.revoke(credential.id), {
     onSuccess() {
       toast("Credential revoked");
@@ -134,7 +142,7 @@ export function RevokeCredential({ credential, onClose }: { credential: Credenti
       onClose={onClose}
     >
       <p>
-        Its token stops working at once, and cannot be brought back.
+        It acts as <strong>{holder}</strong>. Its token stops working at once, and cannot be brought back.
         {credential.service_agent_id &&
           " An agent that is connected with it is cut off, and gets no more commands."}
       </p>

@@ -3,10 +3,10 @@ import { Field, humanize, Select } from "../../kit/index.ts";
 import { useCan } from "../../live/index.ts";
 
 export const RIGHTS: Record<Role, string> = {
-  viewer: "Reads everything",
-  member: "Also sends and cancels commands",
-  admin: "Also manages agents, policies and members",
-  owner: "Also manages owners",
+  viewer: "Reads, and sends nothing",
+  member: "Sends and cancels commands",
+  admin: "Sends commands, and manages agents, policies and members",
+  owner: "Does everything, and manages owners",
 };
 
 export function RoleField({ value, onChange }: { value: Role; onChange: (role: Role) => void }) {

@@ -48,7 +48,7 @@ function columns(phone: boolean): Column<AuditEntry>[] {
   return [
     {
       header: "Issued",
-      width: 104,
+      width: 88,
       hideOnPhone: true,
       cell: ({ sim_time }) => <Time value={sim_time * 1000} />,
     },
@@ -65,14 +65,19 @@ function columns(phone: boolean): Column<AuditEntry>[] {
         </>
       ),
     },
-    { header: "Target", width: "12%", hideOnPhone: true, cell: ({ target }) => target },
     {
-      header: "Before and after",
-      width: "30%",
+      header: "Target",
+      width: "13%",
+      hideOnPhone: true,
+      cell: ({ target }) => target.replace(/^entity:/, ""),
+    },
+    {
+      header: "Change",
+      width: "22%",
       hideOnPhone: true,
       cell: (entry) => <Effect entry={entry} />,
     },
-    { header: "By", width: "14%", hideOnPhone: true, cell: ({ issued_by }) => issued_by },
+    { header: "By", width: "13%", hideOnPhone: true, cell: ({ issued_by }) => issued_by },
     { header: "Status", width: 104, cell: ({ status }) => <StatusBadge status={status} /> },
     {
       header: "Outcome",

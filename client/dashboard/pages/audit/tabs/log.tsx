@@ -13,6 +13,7 @@ import {
   QueryState,
   Table,
   Time,
+  useMedia,
 } from "../../../kit/index.ts";
 import { useAgent, useEvents, useLiveList, useSearchParam } from "../../../live/index.ts";
 import { EventDialog } from "../event-dialog.tsx";
@@ -25,18 +26,30 @@ const COLUMNS: Column<LoggedEvent>[] = [
   {
     header: "Seq",
     width: 84,
-    hideOnPhone: true,
     cell: ({ seq }) => <span className="mono muted">{seq}</span>,
   },
   {
     header: "Time",
     width: 176,
-    hideOnPhone: true,
     cell: ({ occurred_at }) => <Time value={occurred_at} format="full" />,
   },
-  { header: "Type", width: 210, hideOnPhone: true, cell: ({ type }) => <span className="mono">{type}</span> },
+  { header: "Type", width: 210, cell: ({ type }) => <span className="mono">{type}</span> },
   { header: "What happened", cell: (event) => <Sentence event={event} /> },
   { header: "Actor", width: "20%", cell: ({ actor }) => actor?.name },
+];
+
+const PHONE_COLUMNS: Column<LoggedEvent>[] = [
+  {
+    header: "What happened",
+    cell: (event) => (
+      <>
+        <Sentence event={event} />
+        <div className="muted small truncate">
+          <Time value={event.occurred_at} format="full" /> · {event.actor?.name}
+        </div>
+      </>
+    ),
+  },
 ];
 
 function Sentence({ event }: { event: LoggedEvent }) {
@@ -85,6 +98,7 @@ interface ResultsProps {
 
 /** The whole log is followed live. A search, or a reader who has gone further back, holds the rows still. */
 function Results({ filters, openSeq, onOpen, onRefresh }: ResultsProps) {
+  const phone = useMedia("(max-width: 720px)");
   const searching = Object.keys(filters).length > 0;
   // Pages cached by an earlier visit would be stale, and would all be read again.
   const [visit] = useState(Date.now);
@@ -133,10 +147,10 @@ function Results({ filters, openSeq, onOpen, onRefresh }: ResultsProps) {
           <ErrorNotice error={log.error} />
           <Table
             label="Event log"
-            columns={COLUMNS}
+            columns={phone ? PHONE_COLUMNS : COLUMNS}
             rows={events}
             rowKey={({ seq }) => seq}
-            rowHeight={34}
+            rowHeight={phone ? 52 : 34}
             maxHeight="max(360px, 100dvh - 350px)"
             selectedKey={openSeq}
             onRowClick={({ seq }) => onOpen(seq)}

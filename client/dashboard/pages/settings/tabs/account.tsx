@@ -5,7 +5,7 @@ import { useAction, useMe } from "../../../live/index.ts";
 
 export default {
   id: "account",
-  label: "Your account",
+  label: "Account",
   order: 90,
   component: Account,
 } satisfies TabDefinition;

@@ -15,7 +15,7 @@ import {
   Table,
   Time,
 } from "../../../kit/index.ts";
-import { everyItem, useAgent, useCan, useLiveQuery, useMe, useSearchParam } from "../../../live/index.ts";
+import { everyItem, useAgents, useCan, useLiveQuery, useMe, useSearchParam } from "../../../live/index.ts";
 import { CreateCredential, RevokeCredential } from "../credential-dialogs.tsx";
 import { useMembers } from "../use-members.ts";
 
@@ -31,10 +31,6 @@ function statusOf({ revoked_at, expires_at }: Credential): string {
   return expires_at && Date.parse(expires_at) <= Date.now() ? "expired" : "enabled";
 }
 
-function AgentLink({ id }: { id: string }) {
-  return <Link href={`/agents/${id}`}>{useAgent(id)?.slug ?? shortId(id)}</Link>;
-}
-
 function Credentials() {
   const { principal } = useMe();
   const isAdmin = useCan("admin");
@@ -43,28 +39,40 @@ function Credentials() {
   const [holder, setHolder] = useSearchParam("holder");
   const [creating, setCreating] = useState(false);
   const [revoking, setRevoking] = useState<Credential>();
+  const agents = useAgents().byId;
   const members = new Map(useMembers(isAdmin).data?.map((member) => [member.id, member]));
   const credentials = useLiveQuery({
     key: ["workspace-credentials"],
-    fetch: async (client, call) => (await everyItem(client.credentials.list({ limit: 1000 }, call))).reverse(),
+    fetch: async (client, call) =>
+      (await everyItem(client.credentials.list({ limit: 1000 }, call))).reverse(),
     on: ["credential.*", "agent.deleted"],
     throttleMs: 1000,
   });
 
-  function holderOf({ user_id, service_agent_id }: Credential) {
-    if (service_agent_id) return <AgentLink id={service_agent_id} />;
-    return user_id === principal.id
-      ? "You"
-      : (members.get(user_id ?? "")?.email ?? `Operator ${shortId(user_id ?? "")}`);
+  function holderOf({ user_id, service_agent_id }: Credential): string {
+    const id = service_agent_id ?? user_id ?? "";
+    return id === principal.id
+      ? principal.name
+      : (agents.get(id)?.slug ?? members.get(id)?.email ?? shortId(id));
   }
   const mayRevoke = (row: Credential) =>
     statusOf(row) === "enabled" && (isOwner || members.get(row.user_id ?? "")?.role !== "owner");
-  const wanted = ({ name, user_id }: Credential) =>
-    name.toLowerCase().includes(text.trim().toLowerCase()) && holder !== (user_id ? "agents" : "operators");
+  const sought = text.trim().toLowerCase();
+  const wanted = (row: Credential) =>
+    holder !== (row.user_id ? "agents" : "operators") &&
+    (!sought || `${row.name} ${holderOf(row)}`.toLowerCase().includes(sought));
 
   const columns: Column<Credential>[] = [
     { header: "Name", cell: ({ name }) => name },
-    { header: "Acts as", cell: holderOf },
+    {
+      header: "Acts as",
+      cell: (row) =>
+        row.service_agent_id ? (
+          <Link href={`/agents/${row.service_agent_id}`}>{holderOf(row)}</Link>
+        ) : (
+          holderOf(row)
+        ),
+    },
     {
       header: "Scopes",
       hideOnPhone: true,
@@ -93,7 +101,11 @@ function Credentials() {
       align: "end",
       cell: (row) =>
         mayRevoke(row) ? (
-          <Button size="sm" aria-label={`Revoke ${row.name}`} onClick={() => setRevoking(row)}>
+          <Button
+            size="sm"
+            aria-label={`Revoke ${row.name} of ${holderOf(row)}`}
+            onClick={() => setRevoking(row)}
+          >
             Revoke
           </Button>
         ) : (
@@ -103,10 +115,10 @@ function Credentials() {
   ];
   const actions = (
     <>
-      <Field label="Filter by name" hideLabel>
+      <Field label="Filter" hideLabel>
         <Input
           type="search"
-          placeholder="Filter by name"
+          placeholder="Name or holder"
           size={16}
           value={text}
           onChange={({ target }) => setText(target.value)}
@@ -143,7 +155,13 @@ function Credentials() {
         </QueryState>
       </Card>
       {creating && <CreateCredential onClose={() => setCreating(false)} />}
-      {revoking && <RevokeCredential credential={revoking} onClose={() => setRevoking(undefined)} />}
+      {revoking && (
+        <RevokeCredential
+          credential={revoking}
+          holder={holderOf(revoking)}
+          onClose={() => setRevoking(undefined)}
+        />
+      )}
     </>
   );
 }
