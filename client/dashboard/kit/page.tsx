@@ -28,7 +28,7 @@ export function Page({ title, description, badge, back, actions, children }: Pag
               {back.label}
             </Link>
           )}
-          <div className="row">
+          <div className="row page-title">
             <h1>{title}</h1>
             {badge}
           </div>

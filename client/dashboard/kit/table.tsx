@@ -57,7 +57,7 @@ export function Table<Row>({
 }: TableProps<Row>) {
   const scroller = useRef<HTMLElement>(null);
   const phone = useMedia("(max-width: 720px)");
-  const shown = columns.filter((column) => !(phone && column.hideOnPhone));
+  const shown = phone ? forPhone(columns) : columns;
   const minWidth = shown.reduce(
     (sum, { width }) => sum + (typeof width === "number" ? width : FLEXIBLE_MIN_WIDTH),
     0,
@@ -154,6 +154,13 @@ export function Table<Row>({
         (typeof empty === "object" ? empty : <Empty title={String(empty ?? "Nothing here yet")} />)}
     </section>
   );
+}
+
+/** A percentage that suits a wide screen leaves a phone a few letters, so those columns share the room. */
+function forPhone<Row>(columns: readonly Column<Row>[]): Column<Row>[] {
+  return columns
+    .filter(({ hideOnPhone }) => !hideOnPhone)
+    .map((column) => (typeof column.width === "string" ? { ...column, width: undefined } : column));
 }
 
 function Gap({ height }: { height: number }) {

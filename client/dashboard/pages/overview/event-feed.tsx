@@ -100,7 +100,7 @@ export function EventFeed() {
             rows={events}
             rowKey={({ id }) => id}
             rowHeight={32}
-            maxHeight="max(226px, 100dvh - 586px)"
+            maxHeight="max(226px, 100dvh - 602px)"
             empty="Nothing of note lately"
           />
         )}
