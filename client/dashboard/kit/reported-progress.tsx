@@ -1,9 +1,17 @@
-import type { JsonObject } from "../../sdk/index.ts";
+import { type JsonObject, stringifyJson } from "../../../server/contract/json.ts";
+import { Details } from "./details.tsx";
+import { humanize } from "./format.ts";
+import { Card } from "./page.tsx";
 import { Progress } from "./status.tsx";
 import { toneOf } from "./tones.ts";
 
+interface Report {
+  status: string;
+  progress: JsonObject | null;
+}
+
 /** A bar for the `percent` that a robot reports, or a dash if it reports none. */
-export function ReportedProgress({ status, progress }: { status: string; progress: JsonObject | null }) {
+export function ReportedProgress({ status, progress }: Report) {
   const reported = status === "completed" ? 100 : progress?.percent;
   if (typeof reported !== "number") return <span className="muted">–</span>;
   const percent = Math.floor(Math.min(100, Math.max(0, reported)));
@@ -14,5 +22,20 @@ export function ReportedProgress({ status, progress }: { status: string; progres
       <Progress label="Progress" value={percent} tone={toneOf(status)} />
       <span className="muted small numeric">{percent}%</span>
     </div>
+  );
+}
+
+/** The bar, and whatever else the robot has reported. */
+export function ProgressCard({ status, progress }: Report) {
+  const values = Object.entries(progress ?? {})
+    .filter(([key, value]) => key !== "percent" || typeof value !== "number")
+    .map(([key, value]) => [humanize(key), typeof value === "string" ? value : stringifyJson(value)]);
+  const hasBar = status === "completed" || typeof progress?.percent === "number";
+  return (
+    <Card title="Progress">
+      {hasBar && <ReportedProgress status={status} progress={progress} />}
+      {values.length > 0 && <Details items={Object.fromEntries(values)} />}
+      {!hasBar && values.length === 0 && <p className="muted">The robot has reported nothing.</p>}
+    </Card>
   );
 }

@@ -5,29 +5,30 @@ import { CancelButton } from "../../kit/cancel-button.tsx";
 import { Button, Confirm, Field, toast } from "../../kit/index.ts";
 import { useAction, useCan } from "../../live/index.ts";
 
-/** What the mission's status allows. A pause asks nothing first: it is how a robot is halted. */
+/** A pause asks nothing first, as it halts a robot. A resume does, so that a second click on Pause moves none. */
 export function MissionActions({ mission, size }: { mission: Mission; size?: "sm" }) {
   const { id, name, status } = mission;
-  const [isAssigning, setAssigning] = useState(false);
-  const control = useAction((client, action: "pause" | "resume") => client.missions[action](id), {
-    onError: (error, action) => toast(`Could not ${action} ${name}: ${error.detail}`, "danger"),
+  const [dialog, setDialog] = useState<"assign" | "resume" | null>(null);
+  const close = () => setDialog(null);
+  const pause = useAction((client) => client.missions.pause(id), {
+    onError: (error) => toast(`Could not pause ${name}: ${error.detail}`, "danger"),
   });
   if (!useCan("member")) return null;
-  const pending = control.pending || Boolean(mission.control_command_id);
+  const pending = pause.pending || Boolean(mission.control_command_id);
   return (
     <>
       {status === "pending" && (
-        <Button size={size} icon="send" onClick={() => setAssigning(true)}>
+        <Button size={size} icon="send" onClick={() => setDialog("assign")}>
           Assign
         </Button>
       )}
       {status === "in_progress" && (
-        <Button size={size} icon="pause" pending={pending} onClick={() => control.run("pause")}>
+        <Button size={size} icon="pause" pending={pending} onClick={() => pause.run()}>
           Pause
         </Button>
       )}
       {status === "paused" && (
-        <Button size={size} icon="play" pending={pending} onClick={() => control.run("resume")}>
+        <Button size={size} icon="play" pending={pending} onClick={() => setDialog("resume")}>
           Resume
         </Button>
       )}
@@ -43,7 +44,8 @@ export function MissionActions({ mission, size }: { mission: Mission; size?: "sm
         <strong>{name}</strong> ends and cannot be resumed. A robot that is offline hears of it when it next
         connects.
       </CancelButton>
-      {isAssigning && <AssignDialog mission={mission} onClose={() => setAssigning(false)} />}
+      {dialog === "assign" && <AssignDialog mission={mission} onClose={close} />}
+      {dialog === "resume" && <ResumeDialog mission={mission} onClose={close} />}
     </>
   );
 }
@@ -65,6 +67,22 @@ function AssignDialog({ mission, onClose }: { mission: Mission; onClose(): void 
       <Field label="Robot" hint="It sets off as soon as it accepts the mission.">
         <AgentInput kind="robot" required value={robot} onChange={setRobot} />
       </Field>
+    </Confirm>
+  );
+}
+
+function ResumeDialog({ mission, onClose }: { mission: Mission; onClose(): void }) {
+  const resume = useAction((client) => client.missions.resume(mission.id), { onSuccess: onClose });
+  return (
+    <Confirm
+      title={`Resume ${mission.name}?`}
+      confirmLabel="Resume mission"
+      pending={resume.pending}
+      error={resume.error}
+      onConfirm={() => resume.run()}
+      onClose={onClose}
+    >
+      <p>The robot starts to move again.</p>
     </Confirm>
   );
 }

@@ -1,24 +1,13 @@
-import { Link, useLocation, useParams } from "wouter";
-import { type Command, type Mission, stringifyJson } from "../../../sdk/index.ts";
+import { Link, useParams } from "wouter";
+import type { Mission } from "../../../sdk/index.ts";
 import { Elapsed } from "../../kit/elapsed.tsx";
-import {
-  Badge,
-  Card,
-  type Column,
-  Details,
-  Json,
-  Notice,
-  Page,
-  plural,
-  QueryState,
-  StatusBadge,
-  Table,
-  Time,
-} from "../../kit/index.ts";
+import { Card, Details, Notice, Page, QueryState, StatusBadge, Time } from "../../kit/index.ts";
 import { AgentLink } from "../../kit/record-links.tsx";
-import { ReportedProgress } from "../../kit/reported-progress.tsx";
-import { useLiveList, useLiveQuery } from "../../live/index.ts";
+import { ProgressCard } from "../../kit/reported-progress.tsx";
+import { useLiveQuery } from "../../live/index.ts";
 import { MissionActions } from "./mission-actions.tsx";
+import { MissionCommands } from "./mission-commands.tsx";
+import { Waypoints } from "./waypoints.tsx";
 
 export default function MissionPage() {
   const id = useParams<{ id: string }>().id.toLowerCase();
@@ -34,7 +23,7 @@ export default function MissionPage() {
       title={mission?.name ?? "Mission"}
       back={{ href: "/missions", label: "Missions" }}
       badge={mission && <StatusBadge status={mission.status} />}
-      actions={mission && <MissionActions mission={mission} />}
+      actions={mission && <MissionActions key={id} mission={mission} />}
     >
       <QueryState query={query}>{(loaded) => <MissionBody mission={loaded} />}</QueryState>
     </Page>
@@ -42,7 +31,7 @@ export default function MissionPage() {
 }
 
 function MissionBody({ mission }: { mission: Mission }) {
-  const { status, reason, progress, control_command_id, cancel_command_id } = mission;
+  const { status, reason, control_command_id, cancel_command_id } = mission;
   return (
     <>
       {reason && <Notice tone={status === "failed" ? "danger" : "warn"}>{reason}</Notice>}
@@ -63,14 +52,7 @@ function MissionBody({ mission }: { mission: Mission }) {
       )}
       <div className="columns">
         <div className="stack">
-          <Card title="Progress">
-            {progress || status === "completed" ? (
-              <ReportedProgress {...mission} />
-            ) : (
-              <p className="muted">The robot has reported nothing.</p>
-            )}
-            {progress && <Json value={progress} label="progress" />}
-          </Card>
+          <ProgressCard {...mission} />
           <Waypoints mission={mission} />
         </div>
         <div className="stack">
@@ -91,74 +73,5 @@ function MissionBody({ mission }: { mission: Mission }) {
         </div>
       </div>
     </>
-  );
-}
-
-function Waypoints({ mission: { waypoints, progress } }: { mission: Mission }) {
-  const reached = typeof progress?.waypoints_reached === "number" ? progress.waypoints_reached : 0;
-  const columns: Column<number>[] = [
-    { header: "No.", width: 56, cell: (index) => index + 1 },
-    {
-      header: "Waypoint",
-      cell: (index) => <code title={stringifyJson(waypoints[index])}>{stringifyJson(waypoints[index])}</code>,
-    },
-    {
-      header: "Reached",
-      hideHeader: true,
-      width: 96,
-      align: "end",
-      cell: (index) => index < reached && <Badge tone="ok">Reached</Badge>,
-    },
-  ];
-  return (
-    <Card title={plural(waypoints.length, "waypoint")} flush>
-      <Table
-        label="Waypoints"
-        columns={columns}
-        rows={[...waypoints.keys()]}
-        rowKey={(index) => index}
-        maxHeight={400}
-        empty="The route is left to the robot"
-      />
-    </Card>
-  );
-}
-
-const COMMAND_COLUMNS: Column<Command>[] = [
-  { header: "Command", cell: ({ id, command_type }) => <Link href={`/commands/${id}`}>{command_type}</Link> },
-  { header: "Status", width: 115, cell: ({ status, outcome }) => <StatusBadge status={outcome ?? status} /> },
-  { header: "By", hideOnPhone: true, cell: (command) => command.issued_by },
-  {
-    header: "Issued",
-    width: 90,
-    align: "end",
-    cell: (command) => <Time value={command.issued_at} format="clock" />,
-  },
-];
-
-function MissionCommands({ id }: { id: string }) {
-  const [, navigate] = useLocation();
-  const commands = useLiveList({
-    key: ["mission-commands", id],
-    fetch: (client, page, call) => client.commands.list({ ...page, correlation_id: id }, call),
-    on: ["command.*"],
-    when: ({ type, data }) => data.correlation_id === id && type !== "command.progress",
-  });
-  return (
-    <Card title="Commands" flush>
-      <QueryState query={commands} empty="Nothing has been sent">
-        {(rows) => (
-          <Table
-            label="Commands"
-            columns={COMMAND_COLUMNS}
-            rows={rows}
-            rowKey={(command) => command.id}
-            maxHeight={400}
-            onRowClick={(command) => navigate(`/commands/${command.id}`)}
-            onEndReached={commands.loadMore}
-          />
-        )}
-      </QueryState>
-    </Card>
   );
 }

@@ -46,7 +46,13 @@ const COLUMNS: Column<Mission>[] = [
         <ReportedProgress {...mission} />
       ),
   },
-  { header: "Created", width: 100, align: "end", cell: ({ created_at }) => <Time value={created_at} /> },
+  {
+    header: "Created",
+    width: 100,
+    hideOnPhone: true,
+    align: "end",
+    cell: ({ created_at }) => <Time value={created_at} />,
+  },
 ];
 const ACTIONS: Column<Mission> = {
   header: "Actions",

@@ -137,7 +137,7 @@ function Verdict({ comparison, isFinal }: { comparison: Comparison; isFinal: boo
   return (
     <Notice tone="warn" title="The runs differ">
       {first
-        ? `They first part at “${first.name}”. Steps: ${counts.join(", ")}.`
+        ? `The first difference is in “${first.name}”. Steps: ${counts.join(", ")}.`
         : "Only the outcome differs."}
     </Notice>
   );

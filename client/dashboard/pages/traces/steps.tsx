@@ -70,7 +70,7 @@ function StepDetails({ row: { event, offsetMs } }: { row: WaterfallRow }) {
           Duration: event.duration_ms === null ? null : formatDuration(event.duration_ms),
         }}
       />
-      <Json value={event.payload} label="the step's payload" />
+      {Object.keys(event.payload).length > 0 && <Json value={event.payload} label="the step's payload" />}
     </Card>
   );
 }

@@ -7,7 +7,6 @@ import {
   Card,
   Details,
   humanize,
-  Json,
   Notice,
   Page,
   QueryState,
@@ -15,7 +14,7 @@ import {
   Time,
 } from "../../kit/index.ts";
 import { AgentLink, IdLink } from "../../kit/record-links.tsx";
-import { ReportedProgress } from "../../kit/reported-progress.tsx";
+import { ProgressCard } from "../../kit/reported-progress.tsx";
 import { useCan, useLiveQuery } from "../../live/index.ts";
 import { CancelUpdate } from "./cancel-update.tsx";
 import { NewUpdateDialog } from "./new-update-dialog.tsx";
@@ -65,19 +64,12 @@ function SendAgain({ update }: { update: OtaUpdate }) {
 }
 
 function UpdateBody({ update }: { update: OtaUpdate }) {
-  const { status, reason, progress, url, sha256 } = update;
+  const { status, reason, url, sha256 } = update;
   return (
     <>
       {reason && <Notice tone={status === "failed" ? "danger" : "warn"}>{reason}</Notice>}
       <div className="columns">
-        <Card title="Progress">
-          {progress || status === "completed" ? (
-            <ReportedProgress {...update} />
-          ) : (
-            <p className="muted">The robot has reported nothing.</p>
-          )}
-          {progress && <Json value={progress} label="progress" />}
-        </Card>
+        <ProgressCard {...update} />
         <Card title="Details">
           <Details
             items={{
