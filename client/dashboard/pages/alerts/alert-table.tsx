@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from "react";
 import { Link } from "wouter";
 import type { AlertQuery, FleetAlert } from "../../../sdk/index.ts";
-import { type Column, QueryState, StatusBadge, Table, Time } from "../../kit/index.ts";
+import { type Column, humanize, QueryState, StatusBadge, Table, Time } from "../../kit/index.ts";
 import { type LiveList, useAgent, useCan, useLiveList, useSearchParam } from "../../live/index.ts";
 import { AlertButtons, ResolveAlert } from "./alert-actions.tsx";
 import { AlertDialog } from "./alert-dialog.tsx";
@@ -19,7 +19,15 @@ export function useAlerts(query: AlertQuery): LiveList<FleetAlert> {
 
 const COLUMNS: Column<FleetAlert>[] = [
   { header: "Severity", width: 104, cell: ({ severity }) => <Severity severity={severity} /> },
-  { header: "Alert", cell: ({ title, message }) => <span title={message}>{title}</span> },
+  {
+    header: "Alert",
+    cell: ({ title, message, status }) => (
+      <span title={message}>
+        <span className="alert-phone-status muted">{status !== "active" && `${humanize(status)}: `}</span>
+        {title}
+      </span>
+    ),
+  },
   { header: "Robot", width: "16%", hideOnPhone: true, cell: ({ robot_id }) => <RobotLink id={robot_id} /> },
   { header: "Status", width: 130, hideOnPhone: true, cell: ({ status }) => <StatusBadge status={status} /> },
   { header: "Raised", width: 100, hideOnPhone: true, cell: ({ created_at }) => <Time value={created_at} /> },

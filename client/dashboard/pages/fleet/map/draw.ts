@@ -130,6 +130,9 @@ function drawNames(pen: Pen, placed: Placed[], ids: Scene["singledOut"], size: S
     const right = left + width;
     if (taken.some((box) => Math.abs(box.y - y) < NAME_HEIGHT && box.left < right && left < box.right))
       continue;
+    const isCovered = (other: Placed): boolean =>
+      Math.abs(other.y - y - 18) < 10 && other.x > left - 5 && other.x < right + 5;
+    if (!ids.includes(marker.id) && lit.some(isCovered)) continue;
     taken.push({ left, right, y });
     pen.strokeText(name, left, y + 22);
     pen.fillText(name, left, y + 22);
