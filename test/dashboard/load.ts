@@ -93,9 +93,8 @@ try {
   await page.request.post(`${server.url}/api/v1/sessions`, {
     data: { email: owner.email, password: PASSWORD },
   });
-  const rows = [];
-  for (const path of process.argv.slice(2)) rows.push(await measure(page, path));
-  console.table(rows);
+  console.log(`${ids.length} robots are enrolled`);
+  for (const path of process.argv.slice(2)) console.log(await measure(page, path));
 } finally {
   await browser.stop();
   await server.stop();
