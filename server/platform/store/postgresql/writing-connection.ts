@@ -3,11 +3,15 @@ import { StartError } from "../../start-error.ts";
 
 const SERVER_LOCK = 0x63_62_01;
 
+/** PostgreSQL ends the transaction of a node that neither sends nor reads for this long, and frees its locks. */
+const FROZEN_MS = 3_000;
+
 // Every query of the lane finds its rows by key. A plan made while a table was still small would otherwise be
 // kept, and scan it for ever.
 const SESSION_SETTINGS = `
   SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET jit = off;
   SET datestyle = ISO;
+  SET idle_in_transaction_session_timeout = ${FROZEN_MS}; SET tcp_user_timeout = ${FROZEN_MS};
   SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 2; SET tcp_keepalives_count = 3;
   SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`;
 
