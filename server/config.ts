@@ -26,6 +26,8 @@ export interface Config {
   logLevel: (typeof LOG_LEVELS)[number];
   /** Authenticated REST calls a minute for each credential, or 0 for no limit. */
   rateLimit: number;
+  /** How many days each kind of record is kept, or 0 for no limit. */
+  retentionDays: Record<"commands" | "events" | "traces" | "diagnostics", number>;
   /** What looks like a mistake, but need not stop the start. */
   warnings: string[];
 }
@@ -91,6 +93,10 @@ const settings = z.object({
     .pipe(z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(", ")}`))
     .default("info"),
   CONTROLBUS_RATE_LIMIT: wholeNumber(1_000_000_000).default(0),
+  CONTROLBUS_KEEP_COMMANDS_DAYS: wholeNumber(36_500).default(0),
+  CONTROLBUS_KEEP_EVENTS_DAYS: wholeNumber(36_500).default(0),
+  CONTROLBUS_KEEP_TRACES_DAYS: wholeNumber(36_500).default(0),
+  CONTROLBUS_KEEP_DIAGNOSTICS_DAYS: wholeNumber(36_500).default(30),
 });
 
 export const SETTING_NAMES: readonly string[] = Object.keys(settings.shape);
@@ -124,6 +130,12 @@ export function loadConfig(env: Environment): Config {
     trustedProxies: data.CONTROLBUS_TRUSTED_PROXIES,
     logLevel: data.CONTROLBUS_LOG_LEVEL,
     rateLimit: data.CONTROLBUS_RATE_LIMIT,
+    retentionDays: {
+      commands: data.CONTROLBUS_KEEP_COMMANDS_DAYS,
+      events: data.CONTROLBUS_KEEP_EVENTS_DAYS,
+      traces: data.CONTROLBUS_KEEP_TRACES_DAYS,
+      diagnostics: data.CONTROLBUS_KEEP_DIAGNOSTICS_DAYS,
+    },
     warnings: Object.keys(env)
       .filter(isUnknownName)
       .map((name) => `${name} is not a ControlBus setting, and is ignored`),
