@@ -1,0 +1,68 @@
+import type { Logger } from "pino";
+import type { LogFeed } from "../events/log-feed.ts";
+import { countInterests } from "./interests.ts";
+import { Outbox, type Recipient, readMessage } from "./messages.ts";
+import { openRedisLink } from "./redis-link.ts";
+import { Signals } from "./signals.ts";
+import type { Cluster } from "./types.ts";
+
+interface RedisClusterOptions {
+  redisUrl: string;
+  installation: string;
+  nodeId: string;
+  feed: LogFeed;
+  log: Logger;
+}
+
+/** Joins the feed to those of the other nodes. From here on it follows only the workspaces that are held. */
+export async function openRedisCluster(
+  options: RedisClusterOptions,
+): Promise<Cluster & { close(): Promise<void> }> {
+  const { redisUrl, installation, nodeId: ownId, feed, log } = options;
+  const everyone = `controlbus:${installation}:all`;
+  const ofNode = (id: string): string => `controlbus:${installation}:node:${id}`;
+  const ofWorkspace = (id: string): string => `controlbus:${installation}:workspace:${id}`;
+  const signals = new Signals(log);
+  const recipient: Recipient = {
+    event: feed.receive,
+    signal: (name, data, from) => void signals.deliver(name, data, from),
+  };
+
+  const link = await openRedisLink(redisUrl, log, (channel, message) => {
+    if (message.startsWith(ownId)) return;
+    try {
+      readMessage(message, recipient);
+    } catch {
+      log.warn({ channel }, "a message from Redis could not be read");
+    }
+  });
+  const outbox = new Outbox(ownId, link.publish);
+  feed.share((event) => outbox.event(ofWorkspace(event.workspace_id), event));
+  await Promise.all([link.subscribe(everyone), link.subscribe(ofNode(ownId))]);
+
+  return {
+    isShared: true,
+    get isLinked() {
+      return link.isUp;
+    },
+    hold: countInterests({
+      async begin(workspaceId, isWanted) {
+        // In this order, an event is either at or before the head that is read, or comes through Redis.
+        await link.subscribe(ofWorkspace(workspaceId));
+        if (isWanted()) await feed.follow(workspaceId);
+      },
+      end(workspaceId) {
+        link.unsubscribe(ofWorkspace(workspaceId));
+        feed.unfollow(workspaceId);
+      },
+    }),
+    signal(nodeId, name, data) {
+      if (nodeId === ownId) void signals.deliver(name, data, ownId);
+      else outbox.signal(ofNode(nodeId), name, data);
+    },
+    signalWorkspace: (workspaceId, name, data) => outbox.signal(ofWorkspace(workspaceId), name, data),
+    signalAll: (name, data) => outbox.signal(everyone, name, data),
+    onSignal: signals.on,
+    close: link.close,
+  };
+}
