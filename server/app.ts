@@ -17,6 +17,8 @@ import { mountReplays } from "./features/replays/index.ts";
 import { mountTopics } from "./features/topics/index.ts";
 import { mountTraces } from "./features/traces/index.ts";
 import { type Clock, repeat, systemClock } from "./platform/clock.ts";
+import { joinCluster } from "./platform/cluster/join-cluster.ts";
+import type { Cluster } from "./platform/cluster/types.ts";
 import type { Context } from "./platform/context.ts";
 import { type Bus, createBus } from "./platform/events/bus.ts";
 import { API_PREFIX, type Api } from "./platform/http/api.ts";
@@ -48,6 +50,8 @@ export interface App {
   url: string;
   store: Store;
   bus: Bus;
+  cluster: Cluster;
+  nodeId: string;
   routes: readonly RouteEntry[];
   /** The admin that this start created, or null if there already was one. */
   firstStart: AdminSecrets | null;
@@ -70,9 +74,21 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const { dataDir, databaseUrl, allowedOrigins, trustedProxies } = config;
   const { onStop, onDrain } = shutdown;
 
-  const bus = createBus(log);
-  const store = await openStore({ dataDir, databaseUrl, exclusive: true, bus, clock, log });
+  const nodeId = newId();
+  const linkFeed = await joinCluster(config, { nodeId, log, onStop });
+  const localBus = createBus(log);
+  const store = await openStore({
+    dataDir,
+    databaseUrl,
+    exclusive: !config.redisUrl,
+    bus: localBus,
+    clock,
+    log,
+  });
   onStop(() => store.close());
+  const cluster = await linkFeed(store.feed);
+  // Through the feed, so that the other nodes hear what a feature publishes.
+  const bus: Bus = { subscribe: localBus.subscribe, publish: store.feed.publish };
   onStop(repeat(clock, CATCH_UP_MS, store.feed.catchUp, (err) => log.debug({ err }, "no catch-up")).stop);
 
   const gate = createGate({ store, bus, clock }, { ...config, secret: loadSecret(config), passwordCost });
@@ -108,11 +124,12 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const context: Context = {
     store,
     bus,
+    cluster,
     clock,
     log,
     channels,
     api,
-    nodeId: newId(),
+    nodeId,
     onStart,
     onStop,
     onDrain,
@@ -139,5 +156,5 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
 
   // Last, because a start that failed after this would never show the admin's password.
   const firstStart = await gate.open();
-  return { url: listener.url, store, bus, routes, firstStart, stop: shutdown.run };
+  return { url: listener.url, store, bus, cluster, nodeId, routes, firstStart, stop: shutdown.run };
 }

@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import type { Clock } from "./clock.ts";
+import type { Cluster } from "./cluster/types.ts";
 import type { Bus } from "./events/bus.ts";
 import type { Api } from "./http/api.ts";
 import type { Channels } from "./phoenix/types.ts";
@@ -10,6 +11,7 @@ import type { Store } from "./store/types.ts";
 export interface Context {
   readonly store: Store;
   readonly bus: Bus;
+  readonly cluster: Cluster;
   readonly clock: Clock;
   readonly log: Logger;
   readonly channels: Channels<Principal>;

@@ -27,7 +27,9 @@ export async function joinCluster(
 
   const { joinDatabase } = await import("./membership.ts");
   const { openRedisCluster } = await import("./redis-cluster.ts");
-  const { installation, leave } = await joinDatabase(databaseUrl, secret, (error) => log.error(error.message));
+  const { installation, leave } = await joinDatabase(databaseUrl, secret, (error) =>
+    log.error(error.message),
+  );
   // Closed after the store, so that its last commits still reach the other nodes.
   let closeLink = async (): Promise<void> => {};
   onStop(() => Promise.all([closeLink(), leave()]));
