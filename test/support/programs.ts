@@ -36,12 +36,14 @@ export const programs = {
   /** The folder that holds `initdb` and `postgres`. */
   postgres: initdb && dirname(realpathSync(initdb)),
   redis: find("CONTROLBUS_TEST_REDIS", ["redis-server"]),
+  nginx: find("CONTROLBUS_TEST_NGINX", ["nginx"], [...PATH_FOLDERS, "/usr/sbin"]),
   chromium: find("CONTROLBUS_TEST_CHROMIUM", ["chromium", "chromium-browser", "google-chrome", "chrome"]),
 };
 
 const ADVICE = {
   postgres: "PostgreSQL: put initdb on the PATH, or set CONTROLBUS_TEST_INITDB",
   redis: "Redis: put redis-server on the PATH, or set CONTROLBUS_TEST_REDIS",
+  nginx: "nginx: put nginx on the PATH, or set CONTROLBUS_TEST_NGINX",
   chromium: "Chromium: put chromium on the PATH, or set CONTROLBUS_TEST_CHROMIUM",
 };
 
