@@ -6,6 +6,9 @@ import type { TopicsPort } from "../topics/port.ts";
 import { routeAgentChannel } from "./channel/agent-route.ts";
 import { Links } from "./channel/links.ts";
 import type { Surroundings } from "./ledger/ledger.ts";
+import { Membership } from "./nodes/membership.ts";
+import { takePart } from "./nodes/take-part.ts";
+import { sendWakes } from "./nodes/wakes.ts";
 import type { AgentEventHandler, CommandsPort } from "./port.ts";
 import { activityRoute } from "./rest/activity-route.ts";
 import { agentCommandRoutes } from "./rest/agent-command-routes.ts";
@@ -15,7 +18,7 @@ import { cancelAllOfAgentStep, cancelCommandStep, cancelPartStep } from "./steps
 import { issueStep, toIssued } from "./steps/issue.ts";
 import { createSteps } from "./steps/run-steps.ts";
 import { decideStep } from "./steps/verdicts.ts";
-import { releaseOldConnections, sweepDeadlines } from "./sweep.ts";
+import { sweepDeadlines } from "./sweep.ts";
 
 const SWEEP_MS = 250;
 const RELAYED = ["command.cancel", "command.timed_out", "agent.ready", "agent.heartbeat"];
@@ -27,11 +30,13 @@ interface Ports {
 }
 
 export function mountCommands(context: Context, { agents, policies, topics }: Ports): CommandsPort {
-  const { store, bus, clock, log, nodeId, onStart, onStop } = context;
-  const links = new Links();
+  const { store, bus, cluster, clock, log, onStart, onStop } = context;
+  const links = new Links(cluster);
+  const membership = new Membership(context);
   const extensions = new Map<string, AgentEventHandler>();
   const surroundings: Surroundings = {
-    nodeId,
+    node: membership,
+    wakeElsewhere: cluster.isShared ? (connections) => sendWakes(context, connections) : null,
     clock,
     agents,
     policies,
@@ -55,7 +60,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
     await sweepDeadlines(store.db, steps, new Date(clock.now()));
   }
   onStart(async () => {
-    await releaseOldConnections(store.db, steps);
+    await takePart(context, { membership, links, steps });
     await sweep();
     onStop(repeat(clock, SWEEP_MS, sweep, (err) => log.debug({ err }, "no sweep of deadlines")).stop);
   });

@@ -1,5 +1,4 @@
 import type { Db } from "../../platform/store/types.ts";
-import { leaveStep, RESTART_GRACE_SECONDS } from "./steps/connections.ts";
 import type { Steps } from "./steps/run-steps.ts";
 import type { Step } from "./steps/step.ts";
 
@@ -28,10 +27,4 @@ export async function sweepDeadlines(db: Db, steps: Steps, now: Date): Promise<v
     await Promise.all(due.map(({ id, workspace_id }) => steps.run(expireStep(workspace_id, id))));
     if (due.length < PAGE) return;
   }
-}
-
-/** Ends the connections of an earlier run. Their grace starts now, when agents can first come back. */
-export async function releaseOldConnections(db: Db, steps: Steps): Promise<void> {
-  const connections = await db.agentConnection.findMany();
-  await Promise.all(connections.map((connection) => steps.run(leaveStep(connection, RESTART_GRACE_SECONDS))));
 }

@@ -2,10 +2,10 @@ import type { JsonObject } from "../../../contract/json.ts";
 import type { Context } from "../../../platform/context.ts";
 import type { Channel, ChannelEnd, JoinResult } from "../../../platform/phoenix/types.ts";
 import type { Principal } from "../../../platform/principal.ts";
-import { ProblemError } from "../../../platform/problem.ts";
+import { ProblemError, unavailable } from "../../../platform/problem.ts";
 import type { TopicsPort } from "../../topics/port.ts";
 import type { AgentEventHandler } from "../port.ts";
-import { joinStep, leaveStep, readyStep } from "../steps/connections.ts";
+import { joinStep, leaveStep, RESTART_GRACE_SECONDS, readyStep } from "../steps/connections.ts";
 import type { Steps } from "../steps/run-steps.ts";
 import type { Step } from "../steps/step.ts";
 import { AgentSession, type SessionServices } from "./agent-session.ts";
@@ -45,11 +45,14 @@ export function routeAgentChannel(context: Context, route: RouteServices): () =>
 
   function leave(link: Link, reason: ChannelEnd): void {
     links.remove(link);
-    // The next start releases it, so that the grace runs while agents can come back.
+    // Released with the whole node, at a time when agents have somewhere to come back to.
     if (reason === "shutdown") return;
     const connection = { id: link.id, workspace_id: link.workspaceId, agent_id: link.agentId };
+    const grace = link.evicted ? RESTART_GRACE_SECONDS : 0;
     const release = (): Promise<void> =>
-      runUntilStored(`leave ${link.id}`, () => (links.hasSocketOf(link) ? null : leaveStep(connection, 0)));
+      runUntilStored(`leave ${link.id}`, () =>
+        links.hasSocketOf(link) ? null : leaveStep(connection, grace),
+      );
     // The join that replaces it keeps the connection, unless that join is refused.
     if (reason === "replaced") setImmediate(release);
     else void release();
@@ -66,8 +69,8 @@ export function routeAgentChannel(context: Context, route: RouteServices): () =>
     if (!read) return { refused: fault ?? { reason: "invalid_payload" } };
 
     const link = new Link(channel, wake);
-    links.add(link);
     try {
+      await links.add(link).catch(() => Promise.reject(unavailable("The database cannot be read")));
       const agent = await steps.run(joinStep(link, read.declaration));
       if (agent) return { handler: new AgentSession(services, link, principal, read.metadata) };
       links.remove(link);

@@ -1,4 +1,5 @@
 import type { Actor } from "../../../contract/events.ts";
+import type { Cluster, Interest } from "../../../platform/cluster/types.ts";
 import { type Channel, EncodedPayload } from "../../../platform/phoenix/types.ts";
 import { actorOf, type Principal } from "../../../platform/principal.ts";
 
@@ -14,6 +15,8 @@ export class Link {
   readonly workspaceId: string;
   readonly actor: Actor;
   ready = false;
+  /** The server has ended it for trouble of its own, so its accepted work is owed the restart grace. */
+  evicted = false;
   /** The agent commands whose overdue notice was sent here. Getting ready shows that it arrived. */
   readonly noticed: string[] = [];
   readonly #channel: Channel<Principal>;
@@ -34,6 +37,12 @@ export class Link {
 
   push(event: string, json: string): void {
     this.#channel.push(event, new EncodedPayload(json));
+  }
+
+  /** Joining again returns the agent's leases to its queue, where they are judged afresh. */
+  forceRejoin(): void {
+    this.evicted = true;
+    this.#channel.crash(new Error("A dispatch was too old to send when its commit returned"));
   }
 
   /** Whether the socket has room for this payload, on top of what the transaction will send already. */
@@ -57,11 +66,26 @@ export class Link {
   }
 }
 
+/** This node's links. While one is here, the bus carries its workspace's events from the other nodes. */
 export class Links {
   readonly #byAgent = new Map<string, readonly Link[]>();
+  readonly #interests = new Map<Link, Interest>();
+  readonly #cluster: Cluster;
+
+  constructor(cluster: Cluster) {
+    this.#cluster = cluster;
+  }
 
   of(agentId: string): readonly Link[] {
     return this.#byAgent.get(agentId) ?? [];
+  }
+
+  get isEmpty(): boolean {
+    return this.#byAgent.size === 0;
+  }
+
+  all(): Link[] {
+    return [...this.#byAgent.values()].flat();
   }
 
   /** Whether this link's socket is joined, through it or through a later join. */
@@ -69,11 +93,17 @@ export class Links {
     return this.of(agentId).some((link) => link.id === id);
   }
 
-  add(link: Link): void {
+  /** The link is here at once. Resolves when no later notice for it can be missed. */
+  add(link: Link): Promise<void> {
+    const interest = this.#cluster.hold(link.workspaceId);
+    this.#interests.set(link, interest);
     this.#byAgent.set(link.agentId, [...this.of(link.agentId), link]);
+    return interest.ready;
   }
 
   remove(link: Link): void {
+    this.#interests.get(link)?.release();
+    this.#interests.delete(link);
     const others = this.of(link.agentId).filter((other) => other !== link);
     if (others.length > 0) this.#byAgent.set(link.agentId, others);
     else this.#byAgent.delete(link.agentId);

@@ -2,7 +2,7 @@ import { type Actor, SYSTEM_ACTOR } from "../../../contract/events.ts";
 import type { Clock } from "../../../platform/clock.ts";
 import type { BusEvent } from "../../../platform/events/bus-event.ts";
 import { isoTime } from "../../../platform/iso-time.ts";
-import type { AgentCommand } from "../../../platform/store/models.ts";
+import type { AgentCommand, AgentConnection } from "../../../platform/store/models.ts";
 import type { Transaction } from "../../../platform/store/types.ts";
 import type { AgentsPort } from "../../agents/port.ts";
 import type { PolicyPort, RuleSet } from "../../policies/port.ts";
@@ -18,7 +18,9 @@ import type { AgentRow } from "./tables.ts";
 
 /** What steps use besides the database. */
 export interface Surroundings {
-  readonly nodeId: string;
+  readonly node: { readonly id: string };
+  /** Tells other nodes that agents of theirs have something to be sent. Null for a server that is alone. */
+  readonly wakeElsewhere: ((connections: AgentConnection[]) => void) | null;
   readonly clock: Clock;
   readonly agents: AgentsPort;
   readonly policies: PolicyPort;

@@ -36,7 +36,8 @@ export function commandRoutes(context: Context, steps: Steps): void {
     response: ServerResponse,
   ): Promise<Command> {
     const read = (): Promise<Command> => getCommand(store.db, workspaceId, id);
-    return (await watch(id, stage, response).until(await read())) ?? read();
+    const watching = await watch(workspaceId, id, stage, response);
+    return (await watching.until(await read())) ?? read();
   }
 
   api.post(
@@ -56,7 +57,7 @@ export function commandRoutes(context: Context, steps: Steps): void {
     },
     async ({ principal, body: request, headers, query: { wait } }, reply) => {
       const id = newId();
-      const watching = wait && watch(id, wait, reply.raw);
+      const watching = wait && (await watch(principal.workspaceId, id, wait, reply.raw));
       const order = { principal, request, id, idempotencyKey: headers["idempotency-key"] };
       const issued = toIssued(await steps.run(issueStep(order)));
       if (issued.vetoed) throw vetoProblem(issued.command);

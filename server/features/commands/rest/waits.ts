@@ -17,9 +17,14 @@ export function hasReached({ resolved_at, finished_at }: Progress, stage: Stage)
 }
 
 /** Start watching before the command is read or issued, so that no event falls in between. */
-export type WatchCommand = (commandId: string, stage: Stage, response: ServerResponse) => Watch;
+export type WatchCommand = (
+  workspaceId: string,
+  commandId: string,
+  stage: Stage,
+  response: ServerResponse,
+) => Promise<Watch>;
 
-export function createWatchCommand({ bus, clock, onDrain }: Context): WatchCommand {
+export function createWatchCommand({ bus, cluster, clock, onDrain }: Context): WatchCommand {
   const listeners = new Map<string, Set<Listener>>();
   let draining = false;
 
@@ -33,7 +38,8 @@ export function createWatchCommand({ bus, clock, onDrain }: Context): WatchComma
     for (const ofCommand of listeners.values()) for (const listener of ofCommand) listener(null);
   });
 
-  return (commandId, stage, response) => {
+  return async (workspaceId, commandId, stage, response) => {
+    const interest = cluster.hold(workspaceId);
     const reached = new Promise<Progress | null>((resolve) => {
       if (draining) return resolve(null);
       const ofCommand = listeners.get(commandId) ?? new Set();
@@ -47,6 +53,8 @@ export function createWatchCommand({ bus, clock, onDrain }: Context): WatchComma
       listeners.set(commandId, ofCommand.add(listener));
       response.once("close", () => listener(null));
     });
+    void reached.then(interest.release);
+    await interest.ready;
     return {
       async until(command) {
         if (hasReached(command, stage)) return command;

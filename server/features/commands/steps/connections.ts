@@ -30,7 +30,7 @@ export function joinStep(link: Link, declaration: Declaration): Step<AgentRow | 
       const member = roster.get(link.agentId);
       if (!member) return null;
       if (member.connections.length === 0) announce(ledger, "agent.connected", link.agentId);
-      roster.connect(member, link.id, surroundings.nodeId);
+      roster.connect(member, link.id, surroundings.node.id);
       roster.change(member.agent, { last_seen_at: tx.now });
 
       for (const part of books.partsOf(link.agentId)) {

@@ -1,6 +1,6 @@
 import { SYSTEM_ACTOR } from "../../../contract/events.ts";
 import { isoTime } from "../../../platform/iso-time.ts";
-import type { AgentCommand } from "../../../platform/store/models.ts";
+import type { AgentCommand, AgentConnection } from "../../../platform/store/models.ts";
 import type { Link } from "../channel/links.ts";
 import type { Part } from "../ledger/books.ts";
 import type { Ledger } from "../ledger/ledger.ts";
@@ -10,6 +10,8 @@ import { recheckPolicy } from "./verdicts.ts";
 
 /** A longer queue is read a page at a time. */
 const QUEUE_PAGE = 64;
+/** A node that stood still for longer may have been given up, and its leases given to others. */
+const STALE_AFTER_MS = 5000;
 
 interface Receiver {
   agent: AgentRow;
@@ -36,22 +38,26 @@ export async function dispatch(ledger: Ledger): Promise<void> {
   }
 }
 
-async function findReceivers({
-  woken,
-  roster,
-  depths,
-  surroundings: { links },
-}: Ledger): Promise<Receiver[]> {
-  const linked = [...woken].filter((agentId) => links.of(agentId).length > 0);
+async function findReceivers({ tx, woken, roster, depths, surroundings }: Ledger): Promise<Receiver[]> {
+  const { links, node, wakeElsewhere } = surroundings;
+  const reachable = [...woken].filter((agentId) => wakeElsewhere || links.of(agentId).length > 0);
   woken.clear();
-  await depths.load(linked);
-  const waiting = linked.filter((agentId) => depths.of(agentId).queued > 0);
+  await depths.load(reachable);
+  const waiting = reachable.filter((agentId) => depths.of(agentId).queued > 0);
   await roster.load(waiting);
-  return waiting.flatMap((agentId) => {
+
+  const receivers: Receiver[] = [];
+  const elsewhere: AgentConnection[] = [];
+  for (const agentId of waiting) {
     const member = roster.get(agentId);
-    const link = links.of(agentId).find(({ id }) => id === member?.connections.at(-1)?.id);
-    return member && link?.ready ? { agent: member.agent, link } : [];
-  });
+    const newest = member?.connections.at(-1);
+    if (!member || !newest) continue;
+    const link = links.of(agentId).find(({ id }) => id === newest.id);
+    if (newest.node_id !== node.id) elsewhere.push(newest);
+    else if (link?.ready) receivers.push({ agent: member.agent, link });
+  }
+  if (wakeElsewhere && elsewhere.length > 0) tx.afterCommit(() => wakeElsewhere(elsewhere));
+  return receivers;
 }
 
 async function loadQueues({ books, depths }: Ledger, receivers: Receiver[]): Promise<void> {
@@ -98,8 +104,11 @@ function send(ledger: Ledger, part: Part, { id, name, slug }: AgentRow, link: Li
   };
   const logged = ledger.apply(part, { next, event: { type: "command.dispatch", data } }, SYSTEM_ACTOR);
   ledger.tx.afterCommit(() => {
+    const { clock, wakeElsewhere } = ledger.surroundings;
+    const now = clock.now();
+    if (wakeElsewhere && now - ledger.tx.now.getTime() > STALE_AFTER_MS) return link.forceRejoin();
     // A commit can take longer than the time that was left.
-    if (!logged || ledger.surroundings.clock.now() >= (next.deadline_at?.getTime() ?? 0)) return;
+    if (!logged || now >= (next.deadline_at?.getTime() ?? 0)) return;
     // The log has the payload once, in `command.issued`. Only the agent's copy repeats it.
     link.push(logged.type, `${logged.json.slice(0, -2)},"payload":${payload}}}`);
   });
