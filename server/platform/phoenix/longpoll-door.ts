@@ -10,6 +10,7 @@ import { WriteTurn } from "./write-turn.ts";
 
 const METHODS = ["GET", "POST", "OPTIONS"];
 const WRONG_METHOD = new Refusal(400, "unsupported_method", "This path takes GET, POST and OPTIONS");
+const NO_SUCH_SESSION = new Refusal(404, "not_found", "This node does not hold the session");
 
 /** Opens long-poll sessions, and leads each later request to its session. */
 export class LongPollDoor<Identity> implements SessionHost {
@@ -37,10 +38,14 @@ export class LongPollDoor<Identity> implements SessionHost {
   handle(request: IncomingMessage, response: ServerResponse): void {
     const { method = "" } = request;
     const foreign = checkOrigin(this.options, request);
-    const session = this.sessions.get(readSessionToken(request));
+    const token = readSessionToken(request);
+    const session = this.sessions.get(token);
+    // A proxy that sends this asks its other nodes next, one of which may hold the session.
+    const lookElsewhere = !session && token !== "" && readHeader(request, "x-longpoll-find-session") === "1";
     if (!METHODS.includes(method)) WRONG_METHOD.answerRequest(response);
     else if (foreign) refuse(response, foreign);
     else if (method === "OPTIONS") answerPreflight(request, response);
+    else if (lookElsewhere) NO_SUCH_SESSION.answerRequest(response);
     else if (method === "GET" && session) session.poll(response);
     else if (method === "GET") void this.openSession(request, response);
     else if (session) session.post(request, response);
