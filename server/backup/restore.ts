@@ -41,16 +41,15 @@ export async function restore(config: Config, path: string, options: RestoreOpti
 
   mkdirSync(dataDir, { recursive: true, mode: 0o700 });
   const unlock = lockFolder(dataDir);
-  const staging = join(dataDir, "restoring");
+  let staging: string | undefined;
   try {
-    rmSync(staging, { recursive: true, force: true });
-    mkdirSync(staging, { mode: 0o700 });
+    staging = mkdtempSync(join(dataDir, "restoring-"));
     const staged = await stage(config, file, staging, options).catch((error: Error) => {
       throw new StartError(`Nothing was restored from ${file}: ${error.message}`);
     });
     return { ...staged, replaced: swapIn(staging, dataDir) };
   } finally {
-    rmSync(staging, { recursive: true, force: true });
+    if (staging) rmSync(staging, { recursive: true, force: true });
     unlock();
   }
 }
