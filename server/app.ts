@@ -14,6 +14,8 @@ import { mountOpenApi } from "./features/openapi/index.ts";
 import { mountOta } from "./features/ota/index.ts";
 import { mountPolicies } from "./features/policies/index.ts";
 import { mountReplays } from "./features/replays/index.ts";
+import { mountRestore } from "./features/restore/index.ts";
+import { mountRetention } from "./features/retention/index.ts";
 import { mountTopics } from "./features/topics/index.ts";
 import { mountTraces } from "./features/traces/index.ts";
 import { type Clock, repeat, systemClock } from "./platform/clock.ts";
@@ -148,6 +150,8 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   mountReplays(context, { commands, topics, traces });
   mountAudit(context, commands);
   mountLog(context);
+  mountRestore(context, commands);
+  mountRetention(context, config.retentionDays);
 
   for (const task of startTasks) await task();
   const listener = await listen(server, config.host, config.port);

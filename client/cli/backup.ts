@@ -33,7 +33,9 @@ export function backupCommands(program: Command, cli: Invocation): void {
       output.record(backup, {
         File: backup.file,
         Bytes: backup.bytes,
-        Secret: backup.includes_secret ? "included, so keep the file private" : "not included, so keep it too",
+        Secret: backup.includes_secret
+          ? "included, so keep the file private"
+          : "not included, so keep it too",
       });
     });
 
@@ -80,7 +82,9 @@ export function backupCommands(program: Command, cli: Invocation): void {
       });
       warnOfBrokenChains(moved);
       if (!config.secret) {
-        output.note(`For other nodes, set CONTROLBUS_SECRET to the text of the file secret in ${config.dataDir}`);
+        output.note(
+          `For other nodes, set CONTROLBUS_SECRET to the text of the file secret in ${config.dataDir}`,
+        );
       }
     });
 }

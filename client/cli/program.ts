@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { adminCommands } from "./admin.ts";
+import { backupCommands } from "./backup.ts";
 import { agentCommands } from "./commands/agents.ts";
 import { alertCommands } from "./commands/alerts.ts";
 import { approvalCommands } from "./commands/approvals.ts";
@@ -51,6 +52,7 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   memberCommands,
   credentialCommands,
   workspaceCommands,
+  backupCommands,
   adminCommands,
 ];
 

@@ -16,7 +16,9 @@ export interface Backup {
 /** Copies the SQLite store, whether or not a server is writing to it. `target` is a new file, or a folder. */
 export function backUp(config: Config, target: string, { withSecret }: { withSecret: boolean }): Backup {
   if (config.databaseUrl) {
-    throw new StartError("DATABASE_URL is set, and this command backs up SQLite. Use pg_dump for PostgreSQL.");
+    throw new StartError(
+      "DATABASE_URL is set, and this command backs up SQLite. Use pg_dump for PostgreSQL.",
+    );
   }
   const source = existingStore(config.dataDir);
   const now = new Date();

@@ -29,7 +29,10 @@ export interface Moved extends LogsCheck {
 }
 
 /** Copies the data folder's store into the empty database at `DATABASE_URL`: all of it, or nothing. */
-export async function moveToPostgresql({ dataDir, databaseUrl }: Config, options: MoveOptions): Promise<Moved> {
+export async function moveToPostgresql(
+  { dataDir, databaseUrl }: Config,
+  options: MoveOptions,
+): Promise<Moved> {
   if (!databaseUrl) throw new StartError("DATABASE_URL: set it to the empty PostgreSQL database to move to");
   existingStore(dataDir);
   const source = await openSqlite(dataDir, true);
@@ -71,7 +74,10 @@ async function inOneTransaction(source: Engine, target: Engine, options: MoveOpt
 
 async function refuseIfUsed(sql: Sql): Promise<void> {
   for (const name of await tableNames(sql)) {
-    const found = await sql.select({ text: `SELECT 1 FROM ${quoted(name)} LIMIT 1`, columns: { one: "int" } });
+    const found = await sql.select({
+      text: `SELECT 1 FROM ${quoted(name)} LIMIT 1`,
+      columns: { one: "int" },
+    });
     if (found.length > 0) throw new Error(`the database in DATABASE_URL is not empty: ${name} has rows`);
   }
 }

@@ -34,7 +34,9 @@ export async function restore(config: Config, path: string, options: RestoreOpti
   const { dataDir } = config;
   const file = resolve(path);
   if (config.databaseUrl) {
-    throw new StartError("DATABASE_URL is set, and this command restores SQLite. Use pg_restore for PostgreSQL.");
+    throw new StartError(
+      "DATABASE_URL is set, and this command restores SQLite. Use pg_restore for PostgreSQL.",
+    );
   }
   if (!existsSync(file)) throw new StartError(`${file} does not exist`);
   if (!statSync(file).isFile()) throw new StartError(`${file} is not a file`);
@@ -54,7 +56,12 @@ export async function restore(config: Config, path: string, options: RestoreOpti
   }
 }
 
-async function stage(config: Config, file: string, staging: string, options: RestoreOptions): Promise<Staged> {
+async function stage(
+  config: Config,
+  file: string,
+  staging: string,
+  options: RestoreOptions,
+): Promise<Staged> {
   checkFile(file);
   snapshot(file, join(staging, SQLITE_FILE));
   const manifest = takeManifest(join(staging, SQLITE_FILE));
@@ -79,7 +86,11 @@ async function stage(config: Config, file: string, staging: string, options: Res
   }
 }
 
-async function markRestored(engine: Engine, manifest: Manifest | null, keepUnfinished: boolean): Promise<void> {
+async function markRestored(
+  engine: Engine,
+  manifest: Manifest | null,
+  keepUnfinished: boolean,
+): Promise<void> {
   const workspaces = await engine.reader.workspace.findMany({ select: { id: true } });
   const heads = await engine.begin(workspaces.map(({ id }) => id));
   const batch = new Batch(engine, heads, new Date());
@@ -100,7 +111,8 @@ function swapIn(staging: string, dataDir: string): string | null {
     existsSync(join(dataDir, name)),
   );
   flush(join(staging, SQLITE_FILE));
-  const replaced = outgoing.length > 0 ? mkdtempSync(join(dataDir, `replaced-${fileStamp(new Date())}-`)) : null;
+  const replaced =
+    outgoing.length > 0 ? mkdtempSync(join(dataDir, `replaced-${fileStamp(new Date())}-`)) : null;
   if (replaced) {
     for (const name of outgoing) renameSync(join(dataDir, name), join(replaced, name));
     flush(replaced);

@@ -45,6 +45,10 @@ function sentence(type: string, data: JsonObject, agent: string): string {
   switch (type) {
     case "command.issued":
       return `${at("issued_by") || "An operator"} issued “${at("label") || at("command_type")}” to ${plural(Number(at("target_count")), "agent")}`;
+    case "retention.pruned":
+      return `Pruned ${plural(Number(at("count")), at("kind").replace(/s$/, ""))}`;
+    case "store.restored":
+      return "The store was restored from a backup";
     case "command.vetoed":
       return withDetail(`Policy vetoed ${command}`, at("reason"));
     case "command.resolved":

@@ -15,11 +15,10 @@ import { STATES_BY_ID } from "./robots/tables.ts";
 import { createSettingsReader } from "./settings/read.ts";
 import { createSettingsWriter } from "./settings/replace.ts";
 import { settingsRoutes } from "./settings/routes.ts";
-import { pruneDiagnostics, sweepRobots } from "./sweep.ts";
+import { sweepRobots } from "./sweep.ts";
 import { defineFleetTopics } from "./topics.ts";
 
 const SWEEP_MS = 1000;
-const PRUNE_MS = 60_000;
 
 interface Ports {
   agents: AgentsPort;
@@ -59,10 +58,8 @@ export function mountFleet(context: Context, { agents, commands, topics }: Ports
     await sweepRobots(store.db, write, new Date(clock.now()));
   }
   onStart(() => {
-    const prune = (): Promise<void> => pruneDiagnostics(store, new Date(clock.now()));
     onStop(() => heartbeats.flush());
     onStop(repeat(clock, SWEEP_MS, sweep, (err) => log.debug({ err }, "no sweep of robots")).stop);
-    onStop(repeat(clock, PRUNE_MS, prune, (err) => log.debug({ err }, "no pruning of diagnostics")).stop);
   });
   return port;
 }

@@ -1,3 +1,4 @@
+import { readAnchor } from "../../platform/events/log-anchor.ts";
 import { headSeq } from "../../platform/events/read-log.ts";
 import { numericCursor } from "../../platform/http/page.ts";
 import type { Db } from "../../platform/store/types.ts";
@@ -16,7 +17,8 @@ const CLOCK_SKEW_MS = 60_000;
 export async function searchRange(db: Db, workspace_id: string, query: EventQuery): Promise<Range> {
   const { after = 0, order, command_id, since, until } = query;
   const cursor = numericCursor(query.cursor);
-  let low = Math.max(after, order === "asc" ? (cursor ?? 0) : 0);
+  const pruned = (await readAnchor(db, workspace_id)).seq;
+  let low = Math.max(after, pruned, order === "asc" ? (cursor ?? 0) : 0);
   let high = Math.min(
     (await headSeq(db, workspace_id)) + 1,
     order === "asc" ? Infinity : (cursor ?? Infinity),
@@ -27,7 +29,8 @@ export async function searchRange(db: Db, workspace_id: string, query: EventQuer
       where: { id: command_id, workspace_id },
       select: { seq: true },
     });
-    low = command ? Math.max(low, Number(command.seq) - 1) : high;
+    // A pruned command may still have its events, anywhere in the log.
+    if (command) low = Math.max(low, Number(command.seq) - 1);
   }
   if (since) low = (await firstAt(db, workspace_id, { low, high }, Date.parse(since) - CLOCK_SKEW_MS)) - 1;
   if (until) high = await firstAt(db, workspace_id, { low, high }, Date.parse(until) + CLOCK_SKEW_MS);

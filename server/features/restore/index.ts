@@ -24,7 +24,9 @@ export function mountRestore({ store, log, onStart }: Context, commands: Command
           }),
         ),
       );
-      await store.lane.write(workspace_id, (tx) => tx.db.pendingRestore.deleteMany({ where: { workspace_id } }));
+      await store.lane.write(workspace_id, (tx) =>
+        tx.db.pendingRestore.deleteMany({ where: { workspace_id } }),
+      );
       if (unfinished.length > 0)
         log.warn({ workspace_id, count: unfinished.length }, "cancelled the backup's unfinished commands");
     }

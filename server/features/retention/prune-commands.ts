@@ -17,7 +17,14 @@ export async function* pruneCommands(pass: Pass): AsyncGenerator<void> {
     (after) =>
       store.db.command.findMany({
         where: { workspace_id, seq: { gt: after, lt: oldestInRing.seq } },
-        select: { id: true, seq: true, issued_at: true, finished_at: true, target_count: true, origin_id: true },
+        select: {
+          id: true,
+          seq: true,
+          issued_at: true,
+          finished_at: true,
+          target_count: true,
+          origin_id: true,
+        },
         orderBy: { seq: "asc" },
         take: BATCH,
       }),

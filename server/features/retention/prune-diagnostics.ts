@@ -11,7 +11,9 @@ export async function* pruneDiagnostics({ db, lane }: Store, before: Date): Asyn
     });
     if (old.length === 0) return;
     const workspaceIds = [...new Set(old.map(({ workspace_id }) => workspace_id))];
-    await lane.write(workspaceIds, (tx) => tx.db.diagnostic.deleteMany({ where: { id: { in: idsOf(old) } } }));
+    await lane.write(workspaceIds, (tx) =>
+      tx.db.diagnostic.deleteMany({ where: { id: { in: idsOf(old) } } }),
+    );
     yield;
   }
 }

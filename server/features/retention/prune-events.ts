@@ -33,7 +33,11 @@ export async function* pruneEvents(pass: Pass, holds: readonly LogHold[]): Async
   }
 }
 
-async function findCut(db: Db, { workspace_id, before }: Pass, holds: readonly LogHold[]): Promise<Cut | null> {
+async function findCut(
+  db: Db,
+  { workspace_id, before }: Pass,
+  holds: readonly LogHold[],
+): Promise<Cut | null> {
   const anchor = await readAnchor(db, workspace_id);
   const oldest = await db.event.findFirst({
     where: { workspace_id, seq: anchor.seq + 1 },

@@ -19,7 +19,12 @@ export interface Pass {
 export type Pruner = (pass: Pass) => AsyncGenerator<void>;
 
 export function logPruned(tx: Transaction, pass: Pass, kind: string, count: number, more?: object): void {
-  tx.emit(pass.workspace_id, PRUNED, { kind, count, before: pass.before.toISOString(), ...more }, SYSTEM_ACTOR);
+  tx.emit(
+    pass.workspace_id,
+    PRUNED,
+    { kind, count, before: pass.before.toISOString(), ...more },
+    SYSTEM_ACTOR,
+  );
 }
 
 export function* inLightBatches<Row>(rows: Row[], childRows: (row: Row) => number): Generator<Row[]> {

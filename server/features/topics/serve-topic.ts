@@ -1,5 +1,6 @@
 import { matchesPattern, type SubscriptionReply, subscription } from "../../contract/events.ts";
 import type { Context } from "../../platform/context.ts";
+import { readAnchor } from "../../platform/events/log-anchor.ts";
 import { type Channel, EncodedPayload, type JoinResult, type Reply } from "../../platform/phoenix/types.ts";
 import type { Principal } from "../../platform/principal.ts";
 import type { Store } from "../../platform/store/types.ts";
@@ -59,7 +60,9 @@ export function serveTopic({ bus, channels, store }: Context, topic: EventTopic,
     });
 
     async function follow(): Promise<void> {
-      const start = Math.min(after ?? response.seq, response.seq);
+      // Only one who was told of the gap may skip what is pruned.
+      const pruned = response.recovered ? 0 : (await readAnchor(store.db, principal.workspaceId)).seq;
+      const start = Math.min(Math.max(after ?? response.seq, pruned), response.seq);
       await new Subscriber(channel, topic, patterns).start(store, start, withPresence);
       if (withPresence) overview?.sendPresence(channel);
       if (withSummary) await overview?.summaries.serve(channel, ending);

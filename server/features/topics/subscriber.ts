@@ -1,5 +1,6 @@
 import { matchesPattern } from "../../contract/events.ts";
 import type { BusEvent } from "../../platform/events/bus-event.ts";
+import { readAnchor } from "../../platform/events/log-anchor.ts";
 import { readLog } from "../../platform/events/read-log.ts";
 import { type Channel, EncodedPayload } from "../../platform/phoenix/types.ts";
 import type { Principal } from "../../platform/principal.ts";
@@ -28,8 +29,13 @@ export class Subscriber {
   async start({ db, feed }: Store, after: number, withPresence: boolean): Promise<void> {
     const channel = this.#channel;
     const { workspaceId } = channel.socket.identity;
-    const read = (through: number): Promise<BusEvent[]> =>
-      readLog(db, workspaceId, sent, through, this.#types ?? this.#topic.types);
+    const read = async (through: number): Promise<BusEvent[]> => {
+      const events = await readLog(db, workspaceId, sent, through, this.#types ?? this.#topic.types);
+      // This ends the channel. The client joins again, and that reply says `recovered: false`.
+      if ((await readAnchor(db, workspaceId)).seq > sent)
+        throw new Error("The log was pruned during a catch-up");
+      return events;
+    };
     let sent = after;
 
     while (feed.position(workspaceId) - sent > PAGE) {
