@@ -93,7 +93,10 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const bus: Bus = { subscribe: localBus.subscribe, publish: store.feed.publish };
   onStop(repeat(clock, CATCH_UP_MS, store.feed.catchUp, (err) => log.debug({ err }, "no catch-up")).stop);
 
-  const gate = createGate({ store, bus, clock }, { ...config, secret: loadSecret(config), passwordCost });
+  const gate = createGate(
+    { store, bus, clock, cluster },
+    { ...config, secret: loadSecret(config), passwordCost },
+  );
   const channels = createEndpoint<Principal>({
     path: SOCKET_PATH,
     clock: socketClock,

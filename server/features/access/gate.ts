@@ -22,7 +22,7 @@ export interface Gate {
 }
 
 export function createGate(
-  context: Pick<Context, "store" | "bus" | "clock">,
+  context: Pick<Context, "store" | "bus" | "clock" | "cluster">,
   settings: AccessSettings,
 ): Gate {
   let markOpen = (): void => {};
@@ -38,7 +38,7 @@ export function createGate(
     passwords,
     checkPassword: createCheckPassword(context, passwords),
     socketTokens,
-    admit: createAdmit(callers, settings, context.clock),
+    admit: createAdmit(callers, settings, context),
     connect: createConnect(callers, socketTokens),
     open: () => createAdminOnce(context.store, passwords).finally(markOpen),
   };

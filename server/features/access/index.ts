@@ -1,4 +1,5 @@
 import type { Context } from "../../platform/context.ts";
+import { recheckCallers } from "./callers/recheck.ts";
 import { createAgentCredential } from "./credentials/issue.ts";
 import { credentialRoutes } from "./credentials/routes.ts";
 import type { Gate } from "./gate.ts";
@@ -21,5 +22,6 @@ export function mountAccess(context: Context, gate: Gate): AccessPort {
   credentialRoutes(context, gate);
   socketTokenRoutes(context, gate);
   endRevokedSockets(context);
+  if (context.cluster.isShared) recheckCallers(context, gate.callers);
   return { createAgentCredential };
 }

@@ -3,6 +3,7 @@ import type { Context } from "../../platform/context.ts";
 import { createPresence } from "../../platform/phoenix/presence.ts";
 import { agentFigures, commandFigures } from "./core-figures.ts";
 import { type EventTopic, isOperatorOf, type TopicsPort } from "./port.ts";
+import { sharePresence } from "./presence/shared-presence.ts";
 import { serveTopic } from "./serve-topic.ts";
 import { Summaries } from "./summaries.ts";
 
@@ -19,10 +20,17 @@ const WORKSPACE: EventTopic = {
 export function mountTopics(context: Context): TopicsPort {
   const { channels, clock } = context;
   const presence = createPresence((topic, event, payload) => channels.broadcast(topic, event, payload));
+  const shared = sharePresence(context, (workspaceId, key, meta) =>
+    presence.track(WORKSPACE.prefix + workspaceId, key, meta),
+  );
   const summaries = new Summaries(context);
   summaries.add(agentFigures);
   summaries.add(commandFigures);
-  serveTopic(context, WORKSPACE, { sendPresence: presence.sendState, summaries });
+  serveTopic(context, WORKSPACE, {
+    watchPresence: shared.watch,
+    sendPresence: presence.sendState,
+    summaries,
+  });
 
   return {
     summarise: (figures) => summaries.add(figures),
@@ -34,7 +42,7 @@ export function mountTopics(context: Context): TopicsPort {
         slug: name,
         online_at,
       });
-      const handle = presence.track(WORKSPACE.prefix + workspaceId, id, metaOf(metadata));
+      const handle = shared.track(workspaceId, id, metaOf(metadata));
       return { update: (said) => handle.update(metaOf(said)), untrack: () => handle.untrack() };
     },
   };

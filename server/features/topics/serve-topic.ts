@@ -16,7 +16,8 @@ async function locate(
   workspace_id: string,
   after: number | null,
 ): Promise<SubscriptionReply> {
-  if (after !== null && after > feed.position(workspace_id)) await feed.catchUp();
+  // The client may come from a node that is ahead of this one.
+  if (after !== null && after > feed.position(workspace_id)) await feed.catchUp(workspace_id);
   const seq = feed.position(workspace_id);
   if (after === null || after >= seq) return { seq, recovered: after === null || after === seq };
   const next = await db.event.findUnique({
@@ -28,10 +29,12 @@ async function locate(
 
 /** What the workspace topic carries besides the bus's events. */
 interface Overview {
+  watchPresence(workspaceId: string, ended: Promise<void>): Promise<void> | undefined;
   sendPresence(channel: Channel<Principal>): void;
   summaries: Summaries;
 }
 
+/** On a node of a cluster, the workspace of every open socket is held already, by its caller. */
 export function serveTopic({ bus, channels, store }: Context, topic: EventTopic, overview?: Overview): void {
   for (const pattern of topic.types) {
     bus.subscribe(pattern, (event) => {
@@ -58,6 +61,8 @@ export function serveTopic({ bus, channels, store }: Context, topic: EventTopic,
     const ending = new Promise<void>((resolve) => {
       ended = resolve;
     });
+
+    if (withPresence) await overview?.watchPresence(principal.workspaceId, ending);
 
     async function follow(): Promise<void> {
       // Only one who was told of the gap may skip what is pruned.

@@ -16,6 +16,7 @@ const OTHER_SECRETS = `SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND ob
   AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
   AND classid = ${SECRET_LOCKS} AND objid <> $1`;
 const DATABASE = "SELECT oid, datname FROM pg_database WHERE datname = current_database()";
+const SERVER = "SELECT system_identifier FROM pg_control_system()";
 
 const OTHER_SECRET =
   "CONTROLBUS_SECRET: differs from that of the nodes already running on this database. Give every node the same one; to change it, stop them all first.";
@@ -49,7 +50,7 @@ export async function joinDatabase(
     try {
       await next.connect();
       await takePlace(next, fingerprint);
-      return JSON.stringify((await next.query(DATABASE)).rows);
+      return await identify(next);
     } catch (error) {
       disconnect();
       throw error;
@@ -81,6 +82,16 @@ export async function joinDatabase(
       });
     },
   };
+}
+
+/** From the catalogue and not from a table, so that a restored copy differs from its original. */
+async function identify(client: pg.Client): Promise<string> {
+  const server = await client.query(SERVER).catch((error: unknown) => {
+    // Some hosts withhold this function.
+    if (error instanceof pg.DatabaseError && error.code?.startsWith("42")) return null;
+    throw error;
+  });
+  return JSON.stringify([server?.rows, (await client.query(DATABASE)).rows]);
 }
 
 async function takePlace(client: pg.Client, fingerprint: number): Promise<void> {

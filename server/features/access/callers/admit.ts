@@ -1,6 +1,6 @@
 import type { FastifyRequest } from "fastify";
 import { isUuid } from "../../../contract/primitives.ts";
-import type { Clock } from "../../../platform/clock.ts";
+import type { Context } from "../../../platform/context.ts";
 import type { Grant } from "../../../platform/http/api.ts";
 import { forbidden, ProblemError } from "../../../platform/problem.ts";
 import { unauthorized } from "../problems.ts";
@@ -17,8 +17,12 @@ export type Admit = (request: FastifyRequest, grant: Grant) => Caller | Promise<
 const BEARER = /^Bearer +(\S+)$/i;
 
 /** Decides on every request that is not public. */
-export function createAdmit(callers: Callers, settings: AccessSettings, clock: Clock): Admit {
-  const countCall = settings.rateLimit > 0 ? createCallLimit(settings.rateLimit, clock) : undefined;
+export function createAdmit(
+  callers: Callers,
+  settings: AccessSettings,
+  context: Pick<Context, "clock" | "cluster">,
+): Admit {
+  const countCall = settings.rateLimit > 0 ? createCallLimit(settings.rateLimit, context) : undefined;
 
   function identify(request: FastifyRequest): Caller | Promise<Caller> {
     const { authorization, cookie, "x-workspace-id": workspace } = request.headers;
@@ -33,7 +37,7 @@ export function createAdmit(callers: Callers, settings: AccessSettings, clock: C
   }
 
   function check(caller: Caller, grant: Grant): Caller {
-    countCall?.(caller.proof.id);
+    countCall?.(caller);
     const fault = findGrantFault(caller, grant);
     if (fault) throw forbidden(fault);
     return caller;

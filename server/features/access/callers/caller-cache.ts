@@ -20,6 +20,10 @@ export class CallerCache {
     return this.#callers.get(key);
   }
 
+  values(): Iterable<Caller> {
+    return this.#callers.values();
+  }
+
   /** Keeps what `lookUp` finds. If its holder changed meanwhile, it may have read old rows and is run again. */
   async load(key: string, lookUp: () => Promise<Caller>): Promise<Caller> {
     const changed = new Set<string>();

@@ -9,6 +9,7 @@ import type { AccessSettings } from "../settings.ts";
 import { hashToken } from "../tokens.ts";
 import { type Caller, callerOf, type Proof } from "./caller.ts";
 import { CallerCache } from "./caller-cache.ts";
+import { HeardWorkspaces } from "./heard-workspaces.ts";
 import { type Claim, resolveCaller } from "./resolve.ts";
 
 const CACHED_CALLERS = 50_000;
@@ -29,16 +30,19 @@ export class Callers {
   readonly #clock: Clock;
   readonly #opened: Promise<void>;
   readonly #cache = new CallerCache(CACHED_CALLERS);
+  /** Null on a single server, which hears every workspace. */
+  readonly #heard: HeardWorkspaces | null;
   readonly #admin: { tokenHash: string; proof: Proof } | undefined;
 
   constructor(
-    { store, bus, clock }: Pick<Context, "store" | "bus" | "clock">,
+    { store, bus, clock, cluster }: Pick<Context, "store" | "bus" | "clock" | "cluster">,
     { adminToken, secret }: AccessSettings,
     opened: Promise<void>,
   ) {
     this.#store = store;
     this.#clock = clock;
     this.#opened = opened;
+    this.#heard = cluster.isShared ? new HeardWorkspaces(cluster, clock) : null;
     if (adminToken) {
       // The id goes into socket tokens. It changes with the admin token, and gives no way to guess it.
       const id = createHmac("sha256", secret).update(`admin token ${adminToken}`).digest("base64url");
@@ -85,13 +89,34 @@ export class Callers {
     });
   }
 
+  remembered(): Iterable<Caller> {
+    return this.#cache.values();
+  }
+
+  forget(holderId: string): void {
+    this.#cache.forget(holderId);
+  }
+
+  /** Stops hearing the workspaces that have no socket here and have made no call lately. */
+  forgetIdleWorkspaces(connected: Caller[]): void {
+    for (const { workspaceId } of connected) this.#heard?.touch(workspaceId);
+    const released = this.#heard?.releaseIdle();
+    if (!released?.size) return;
+    for (const { id, workspaceId } of this.remembered()) if (released.has(workspaceId)) this.forget(id);
+  }
+
   #find(claim: Claim, workspaceId: string | undefined): Caller | Promise<Caller> {
     const key = `${claim.kind} ${"id" in claim ? claim.id : claim.tokenHash} ${workspaceId}`;
     const known = this.#cache.get(key);
-    if (known && known.expiresAt > this.#clock.now()) return known;
+    if (known && known.expiresAt > this.#clock.now()) {
+      this.#heard?.touch(known.workspaceId);
+      return known;
+    }
+    const resolve = (): Promise<Caller> =>
+      resolveCaller(this.#store.db, claim, workspaceId, this.#clock.now());
     return this.#cache.load(key, async () => {
       await this.#opened;
-      return resolveCaller(this.#store.db, claim, workspaceId, this.#clock.now());
+      return this.#heard?.lookUp(resolve) ?? resolve();
     });
   }
 }

@@ -8,10 +8,10 @@ export type CheckPassword = (email: string, password: string, address: string) =
 
 /** Every route that tests a password shares this, so that none offers more guesses than signing in does. */
 export function createCheckPassword(
-  { store, clock }: Pick<Context, "store" | "clock">,
+  { store, clock, cluster }: Pick<Context, "store" | "clock" | "cluster">,
   passwords: Passwords,
 ): CheckPassword {
-  const throttle = new SignInThrottle(clock);
+  const throttle = new SignInThrottle(clock, cluster);
   return (email, password, address) =>
     throttle.attempt(email, address, async () => {
       const user = await store.db.user.findUnique({ where: { email } });

@@ -1,4 +1,6 @@
+import { hash } from "node:crypto";
 import type { Clock } from "../../../platform/clock.ts";
+import type { Cluster } from "../../../platform/cluster/types.ts";
 import { BoundedMap } from "../bounded-map.ts";
 import { rateLimited } from "../problems.ts";
 
@@ -6,15 +8,19 @@ const MOST_FAILURES = 10;
 const WINDOW_MS = 60_000;
 // Far more than scrypt can fail in one window, so nobody can push their own failures out.
 const REMEMBERED_PAIRS = 20_000;
+const FAILED = "access.sign_in_failed";
 
-/** Allows ten wrong passwords in any minute for one account from one address. */
+/** Allows ten wrong passwords in any minute for one account from one address, over all nodes. */
 export class SignInThrottle {
   readonly #clock: Clock;
+  readonly #cluster: Cluster;
   readonly #failures = new BoundedMap<number[]>(REMEMBERED_PAIRS);
   readonly #lastInLine = new Map<string, Promise<unknown>>();
 
-  constructor(clock: Clock) {
+  constructor(clock: Clock, cluster: Cluster) {
     this.#clock = clock;
+    this.#cluster = cluster;
+    cluster.onSignal(FAILED, ({ key }) => this.#countFailure(String(key)));
   }
 
   /** Runs `check`, whose null is a failure. A pair's attempts take turns, so parallel ones gain nothing. */
@@ -23,7 +29,8 @@ export class SignInThrottle {
     address: string,
     check: () => Promise<Result | null>,
   ): Promise<Result | null> {
-    const key = `${address} ${email}`;
+    // Hashed, because it goes through Redis, and people type passwords into the wrong field.
+    const key = hash("sha256", `${address} ${email}`);
     const run = (): Promise<Result | null> => this.#run(key, check);
     const turn = this.#lastInLine.get(key)?.then(run, run) ?? run();
     this.#lastInLine.set(key, turn);
@@ -42,9 +49,15 @@ export class SignInThrottle {
     }
     const result = await check();
     if (result === null) {
-      this.#failures.delete(key);
-      this.#failures.set(key, [...recent, this.#clock.now()]);
+      this.#countFailure(key);
+      this.#cluster.signalAll(FAILED, { key });
     }
     return result;
+  }
+
+  #countFailure(key: string): void {
+    const times = [...(this.#failures.get(key) ?? []), this.#clock.now()];
+    this.#failures.delete(key);
+    this.#failures.set(key, times.slice(-MOST_FAILURES));
   }
 }
