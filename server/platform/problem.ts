@@ -31,3 +31,8 @@ export function invalid(detail: string): ProblemError {
 export function unavailable(detail: string): ProblemError {
   return new ProblemError(503, "unavailable", detail, { retry_after: 1 });
 }
+
+/** Nothing was stored, and the same call may be made again. */
+export function overloaded(detail: string): ProblemError {
+  return new ProblemError(503, "overloaded", detail, { retry_after: 1 });
+}

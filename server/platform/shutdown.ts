@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 
 type Task = () => unknown;
@@ -8,18 +9,26 @@ export class Shutdown {
   readonly #drainTasks: Task[] = [];
   readonly #stopTasks: Task[] = [];
   #finished: Promise<void> | null = null;
+  #announced = false;
 
   constructor(log: Logger) {
     this.#log = log;
   }
 
   get begun(): boolean {
-    return this.#finished !== null;
+    return this.#announced || this.#finished !== null;
   }
 
   readonly onDrain = (task: Task): void => void this.#drainTasks.push(task);
 
   readonly onStop = (task: Task): void => void this.#stopTasks.unshift(task);
+
+  /** Counts as begun, which fails `/readyz`, but serves for `noticeMs` more so that a proxy can turn away. */
+  async runAfterNotice(noticeMs: number): Promise<void> {
+    this.#announced = true;
+    await sleep(noticeMs);
+    await this.run();
+  }
 
   /** Runs the drain tasks in the order they were added, then the stop tasks in reverse. */
   readonly run = (): Promise<void> => {

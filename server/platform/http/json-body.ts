@@ -10,6 +10,7 @@ export function readBodiesAsJson(server: FastifyInstance): void {
   server.removeAllContentTypeParsers();
   server.addContentTypeParser<Buffer>("*", { parseAs: "buffer" }, (request, bytes, done) => {
     let body: unknown;
+    request.bodyBytes = bytes.length;
     try {
       body = bytes.length === 0 ? undefined : parseBody(bytes, request.headers["content-type"]);
     } catch (error) {

@@ -1,13 +1,18 @@
 import type { ServerResponse } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { StartError } from "../start-error.ts";
 import type { Api } from "./api.ts";
 
 /** How long a shutdown waits for the requests under way. */
 const GRACE_MS = 5_000;
+/** How long it goes on accepting, if connections never stop coming. */
+const BACKLOG_MS = 500;
 
 export interface Listener {
   url: string;
+  /** Still serves, but asks each client not to use its connection again. */
+  endKeepAlive(): void;
   /** Takes no more connections, and cuts the open ones once their requests have been answered. */
   close(): Promise<void>;
 }
@@ -15,6 +20,7 @@ export interface Listener {
 export async function listen(server: Api, host: string, port: number): Promise<Listener> {
   const http = server.server;
   let underWay = 0;
+  let keepAlive = true;
   let onIdle: (() => void) | null = null;
 
   function answered(): void {
@@ -25,8 +31,20 @@ export async function listen(server: Api, host: string, port: number): Promise<L
   http.prependListener("request", (_request, response: ServerResponse) => {
     underWay += 1;
     response.on("close", answered);
-    if (onIdle) response.setHeader("connection", "close");
+    if (!keepAlive) response.setHeader("connection", "close");
   });
+
+  /** Closing resets the connections that the system has accepted for us, and a proxy cannot repeat a POST on those. */
+  async function emptyBacklog(): Promise<void> {
+    const endsAt = performance.now() + BACKLOG_MS;
+    let quietTurns = 0;
+    const accepted = (): void => {
+      quietTurns = 0;
+    };
+    http.on("connection", accepted);
+    while (quietTurns++ < 2 && performance.now() < endsAt) await nextTurn();
+    http.off("connection", accepted);
+  }
 
   await server.ready();
   await new Promise<void>((resolve, reject) => {
@@ -42,7 +60,12 @@ export async function listen(server: Api, host: string, port: number): Promise<L
 
   return {
     url: `http://${isIPv6(host) ? `[${host}]` : host}:${(http.address() as AddressInfo).port}`,
+    endKeepAlive() {
+      keepAlive = false;
+    },
     async close() {
+      keepAlive = false;
+      await emptyBacklog();
       const closed = new Promise((resolve) => http.close(resolve));
       await new Promise<void>((resolve) => {
         // Real time, not the clock: this waits for the network.

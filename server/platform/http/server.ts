@@ -13,6 +13,7 @@ import { newId } from "../ids.ts";
 import type { Principal } from "../principal.ts";
 import { invalid, ProblemError } from "../problem.ts";
 import type { Api, Grant } from "./api.ts";
+import { budgetBodies } from "./body-budget.ts";
 import { allowOrigins } from "./cross-origin.ts";
 import { readBodiesAsJson } from "./json-body.ts";
 import { MAX_BODY_BYTES, refuseUnparsed, replyWithProblem } from "./problem-reply.ts";
@@ -55,6 +56,7 @@ export function createHttpServer({
   }).withTypeProvider<ZodTypeProvider>();
 
   readBodiesAsJson(server);
+  budgetBodies(server);
   server.setValidatorCompiler(validator);
   server.setSerializerCompiler(() => (body) => stringifyJson(body));
   server.setErrorHandler(replyWithProblem);

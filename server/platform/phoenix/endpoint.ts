@@ -1,10 +1,12 @@
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
 import { type Clock, type Repeating, repeat } from "../clock.ts";
 import type { Hub } from "./channel-host.ts";
 import { CloseCode } from "./close-codes.ts";
 import { Connection } from "./connection.ts";
 import { declineUpgrade } from "./decline-upgrade.ts";
 import { type HandshakeOptions, type OpenConnection, splitUrl } from "./handshake.ts";
+import { HandshakePacer } from "./handshake-pacer.ts";
 import { DEFAULT_LIMITS, type Limits } from "./limits.ts";
 import { LongPollDoor } from "./longpoll-door.ts";
 import { Routes } from "./routes.ts";
@@ -29,6 +31,9 @@ export interface Endpoint<Identity> extends Channels<Identity> {
 }
 
 const SWEEP_EVERY_MS = 1_000;
+/** A shutdown closes a thousand sockets a second, or more if it must. */
+const CLOSE_EVERY_MS = 10;
+const CLOSE_AT_ONCE = 10;
 
 export function createEndpoint<Identity>(options: EndpointOptions<Identity>): Endpoint<Identity> {
   const { clock, log } = options;
@@ -46,8 +51,13 @@ export function createEndpoint<Identity>(options: EndpointOptions<Identity>): En
     connections.add(connection);
     return connection;
   };
-  const websockets = new WebSocketDoor(options, limits, open);
-  const longPolls = new LongPollDoor(options, limits, open);
+  const pacer = new HandshakePacer(limits);
+  const paced: EndpointOptions<Identity> = {
+    ...options,
+    connect: (request) => pacer.run(() => options.connect(request)),
+  };
+  const websockets = new WebSocketDoor(paced, limits, open);
+  const longPolls = new LongPollDoor(paced, limits, open);
 
   const webSocketPath = `${options.path}/websocket`;
   const longPollPath = `${options.path}/longpoll`;
@@ -57,9 +67,21 @@ export function createEndpoint<Identity>(options: EndpointOptions<Identity>): En
     for (const connection of connections) connection.sweep(now);
   }
 
+  /** So that the other nodes are not met by the whole fleet at once. A socket works until its turn. */
+  async function closeGradually(): Promise<void> {
+    const left = [...connections];
+    const endsAt = performance.now() + limits.closeSpreadMs;
+    while (left.length > 0) {
+      const rounds = Math.max(1, (endsAt - performance.now()) / CLOSE_EVERY_MS);
+      const count = Math.max(CLOSE_AT_ONCE, Math.ceil(left.length / rounds));
+      for (const connection of left.splice(0, count)) connection.shutDown();
+      if (left.length > 0) await sleep(CLOSE_EVERY_MS);
+    }
+  }
+
   async function shutDown(): Promise<void> {
     const allClosed = Promise.all([websockets.close(), longPolls.close()]);
-    for (const connection of connections) connection.shutDown();
+    await closeGradually();
     // Real time, not the clock: this waits for the network, and must end even if the clock stands still.
     const deadline = setTimeout(() => {
       for (const connection of connections) connection.close(CloseCode.shutdown);

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import type { Logger } from "pino";
+import { ProblemError } from "../problem.ts";
 import type { Codec } from "./codec.ts";
 import { v1Codec } from "./codec-v1.ts";
 import { v2Codec } from "./codec-v2.ts";
@@ -71,6 +72,8 @@ export async function admit<Identity>(
     if ("refused" in result) return forbidden("connection_refused", result.refused);
     return { identity: result.identity, codec };
   } catch (error) {
+    if (error instanceof ProblemError && error.code === "overloaded")
+      return new Refusal(503, error.code, error.message);
     if (isUnavailable(error)) return new Refusal(503, "unavailable", "The server is not ready; try again");
     options.log.error({ err: error }, "socket connect callback failed");
     return new Refusal(500, "internal_error", "The server could not check this connection");
@@ -83,6 +86,6 @@ function codecFor(vsn: unknown): Codec | null {
   return major === "1" ? v1Codec : v2Codec;
 }
 
-function isUnavailable(error: unknown): boolean {
+export function isUnavailable(error: unknown): boolean {
   return typeof error === "object" && error !== null && "statusCode" in error && error.statusCode === 503;
 }

@@ -1,5 +1,6 @@
 import type { ChannelHost } from "./channel-host.ts";
 import { type Codec, type Message, NO_REF, type Ref, toBody } from "./codec.ts";
+import { isUnavailable } from "./handshake.ts";
 import type { Subscriber } from "./subscriptions.ts";
 import type { Frame } from "./transport.ts";
 import type { Channel, ChannelEnd, ChannelHandler, ChannelRoute, JoinResult, Reply } from "./types.ts";
@@ -12,6 +13,7 @@ interface PendingReply {
 }
 
 const JOIN_CRASHED = '{"reason":"join crashed"}';
+const UNAVAILABLE = '{"reason":"unavailable"}';
 const CHANNEL_CRASH = '{"reason":"channel_crash"}';
 
 /** One join of one topic, from the join message to its last frame. No fault of the application escapes it. */
@@ -158,8 +160,11 @@ export class JoinedChannel<Identity> implements Channel<Identity>, Subscriber {
   }
 
   private failJoin(ref: Ref, error: unknown): void {
-    this.report(error, "channel join crashed");
-    this.refuseJoin(this.codec.reply(this.joinRef, ref, this.topic, "error", JOIN_CRASHED));
+    const passing = isUnavailable(error);
+    if (!passing) this.report(error, "channel join crashed");
+    this.refuseJoin(
+      this.codec.reply(this.joinRef, ref, this.topic, "error", passing ? UNAVAILABLE : JOIN_CRASHED),
+    );
   }
 
   private refuseJoin(reply: Frame): void {

@@ -20,7 +20,13 @@ export interface Limits {
   /** How long a session waits for the next poll: after one was answered, and after the client gave one up. */
   pollGapMs: number;
   abandonedPollMs: number;
-  /** How long a shutdown waits for outstanding replies and closing handshakes. */
+  /** Handshakes being checked at once, those that may wait for a place, and for how long. */
+  maxHandshakes: number;
+  maxWaitingHandshakes: number;
+  handshakeWaitMs: number;
+  /** The longest that a shutdown spreads the closing of sockets over. */
+  closeSpreadMs: number;
+  /** How long a shutdown then waits for outstanding replies and closing handshakes. */
   shutdownMs: number;
 }
 
@@ -38,5 +44,9 @@ export const DEFAULT_LIMITS: Limits = {
   pollHoldMs: 10_000,
   pollGapMs: 30_000,
   abandonedPollMs: 2_000,
+  maxHandshakes: 256,
+  maxWaitingHandshakes: 10_000,
+  handshakeWaitMs: 5_000,
+  closeSpreadMs: 5_000,
   shutdownMs: 2_000,
 };

@@ -8,10 +8,14 @@ import { isoTime } from "../iso-time.ts";
 import type { Engine } from "./engine.ts";
 import type { Event, LogHead } from "./generated/sqlite/client.ts";
 import { lend } from "./lend.ts";
-import type { Sql } from "./sql.ts";
+import { isOutage } from "./outage.ts";
+import { type Sql, selectFrom, type Table } from "./sql.ts";
 import type { Db, Transaction } from "./types.ts";
 
 export type Attempt<Result> = { ok: true; value: Result } | { ok: false; error: unknown };
+
+const EVENT_IDS: Table<{ id: string }> = { name: EVENTS.name, columns: { id: "text" } };
+const EVENT_AT = selectFrom(EVENT_IDS, `${EVENTS.name} WHERE workspace_id = ? AND seq = ?`);
 
 /** One open transaction, with the events and tasks that wait for its commit. */
 export class Batch implements Transaction {
@@ -20,6 +24,8 @@ export class Batch implements Transaction {
   readonly now: Date;
   /** What to do once it has committed, in order. */
   readonly effects: (BusEvent | (() => void))[] = [];
+  /** Whether a COMMIT has left for a database that may have obeyed it without answering. */
+  mayBeStored = false;
   readonly #engine: Engine;
   readonly #events: Event[] = [];
   #heads: Map<string, LogHead>;
@@ -67,7 +73,7 @@ export class Batch implements Transaction {
     this.effects.push(task);
   }
 
-  /** Runs `work`, and undoes all of it if it throws. Rejects only if the transaction itself is lost. */
+  /** Runs `work`, and undoes all of it if it throws. Rejects only if the database itself fails. */
   async attempt<Result>(work: (tx: Transaction) => Promise<Result>): Promise<Attempt<Result>> {
     const heads = new Map(this.#heads);
     const eventCount = this.#events.length;
@@ -78,6 +84,7 @@ export class Batch implements Transaction {
       await this.#engine.execute("RELEASE attempt");
       return { ok: true, value };
     } catch (error) {
+      if (isOutage(error)) throw error;
       await this.#engine.execute("ROLLBACK TO attempt; RELEASE attempt").catch(() => Promise.reject(error));
       this.#heads = heads;
       this.#events.length = eventCount;
@@ -91,6 +98,25 @@ export class Batch implements Transaction {
       await this.sql.insert(EVENTS, this.#events);
       await this.sql.update(LOG_HEADS, [...this.#heads.values()]);
     }
+    this.mayBeStored = this.#engine.name !== "sqlite";
     await this.#engine.execute("COMMIT");
+  }
+
+  /** Whether `wasStored` has anything to look for. */
+  get leavesTrace(): boolean {
+    return this.#events.length > 0;
+  }
+
+  /**
+   * Looks for its last event in the log, which unlike a transaction id holds true across a crash or a failover.
+   * Locking the head first waits out a commit that is still under way.
+   */
+  async wasStored(): Promise<boolean> {
+    const last = this.#events.at(-1);
+    if (!last) return false;
+    await this.#engine.begin([last.workspace_id]);
+    const [found] = await this.sql.select(EVENT_AT, last.workspace_id, Number(last.seq));
+    await this.#engine.execute("ROLLBACK");
+    return found?.id === last.id;
   }
 }

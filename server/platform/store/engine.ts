@@ -14,6 +14,8 @@ export interface Engine {
   begin(workspaceIds: readonly string[]): Promise<LogHead[]>;
   /** Runs statements without parameters on the writing connection. */
   execute(statements: string): Promise<void>;
+  /** Ends the transaction, if there still is one. Never rejects. */
+  abandon(): Promise<void>;
   /** Runs `work` in a transaction that keeps every other process from migrating. */
   migrating(work: () => Promise<void>): Promise<void>;
   close(): Promise<void>;

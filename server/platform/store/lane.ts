@@ -1,114 +1,168 @@
 import type { Logger } from "pino";
 import type { Clock } from "../clock.ts";
 import type { BusEvent } from "../events/bus-event.ts";
-import { unavailable } from "../problem.ts";
-import { type Attempt, Batch } from "./batch.ts";
+import { overloaded, ProblemError, unavailable } from "../problem.ts";
+import { Batch } from "./batch.ts";
 import type { Engine } from "./engine.ts";
-import type { GroupWork, Lane, Transaction } from "./types.ts";
+import { runWrites, type Write } from "./run-writes.ts";
+import type { GroupWork, Lane, Ticket, Transaction } from "./types.ts";
+import { DEFAULT_QUEUE_LIMITS, type QueueLimits, WriteQueue, weigh } from "./write-queue.ts";
 
-/** Bounds how long one batch keeps the event loop and the log heads. */
-const MAX_BATCH = 512;
-
-interface Write {
-  workspaceIds: readonly string[];
-  work: GroupWork<unknown, unknown>;
-  input: unknown;
-  outcome: Attempt<unknown> | null;
-  resolve(value: unknown): void;
-  reject(error: unknown): void;
-}
+// Real time, not the clock: these wait for the network.
+/** A failing database that takes longer than this hangs, and nothing more is lined up behind it. */
+const HANGING_MS = 1_000;
+const ASK_AGAIN_MS = 250;
 
 interface LaneOptions {
   engine: Engine;
   clock: Clock;
   log: Logger;
+  queueLimits?: Partial<QueueLimits>;
   publish(event: BusEvent): void;
+}
+
+const notTakingWrites = (): ProblemError => unavailable("The database is not taking writes");
+
+function outcomeUnknown(): ProblemError {
+  const detail = "The database was lost during the commit, so the change may or may not be stored";
+  return new ProblemError(503, "outcome_unknown", detail, { retry_after: 1 });
 }
 
 /** Runs writes one batch at a time: those that arrive together share a transaction and an fsync. */
 export class WriteLane implements Lane {
-  /** Whether the last batch could not be committed. */
-  failing = false;
+  /** How many batches could not be committed. */
+  failures = 0;
   readonly #options: LaneOptions;
-  readonly #waiting: Write[] = [];
+  readonly #waiting: WriteQueue<Write>;
   #draining: Promise<void> | null = null;
   #stopped = false;
+  #failing = false;
+  #batchBegan = 0;
+  /** A batch whose COMMIT was never answered. No other runs until its fate is known. */
+  #inDoubt: Batch | null = null;
+  #askAgain: NodeJS.Timeout | undefined;
 
   constructor(options: LaneOptions) {
     this.#options = options;
+    this.#waiting = new WriteQueue({ ...DEFAULT_QUEUE_LIMITS, ...options.queueLimits });
   }
 
   write<Result>(
     workspaceIds: string | readonly string[],
     work: (tx: Transaction) => Promise<Result>,
+    ticket?: Ticket,
   ): Promise<Result> {
-    return this.#enqueue([workspaceIds].flat(), async (tx) => [await work(tx)], null);
+    return this.#enqueue([workspaceIds].flat(), async (tx) => [await work(tx)], null, ticket);
   }
 
   grouped<Input, Result>(
     work: GroupWork<Input, Result>,
+    ticketOf?: (input: Input) => Ticket,
   ): (workspaceId: string, input: Input) => Promise<Result> {
-    return (workspaceId, input) => this.#enqueue([workspaceId], work, input);
+    return (workspaceId, input) => this.#enqueue([workspaceId], work, input, ticketOf?.(input));
   }
 
   /** Finishes the writes that were taken, and refuses any more. */
   async stop(): Promise<void> {
     this.#stopped = true;
     await this.#draining;
+    clearTimeout(this.#askAgain);
   }
 
   #enqueue<Input, Result>(
     workspaceIds: string[],
     work: GroupWork<Input, Result>,
     input: Input,
+    { priority = "normal", holds }: Ticket = {},
   ): Promise<Result> {
     if (this.#stopped) return Promise.reject(unavailable("The server is shutting down"));
+    if (this.#draining && this.#hangs()) return Promise.reject(notTakingWrites());
     return new Promise((resolve, reject) => {
-      this.#waiting.push({
+      const write: Write = {
         workspaceIds,
         work: work as Write["work"],
         input,
         outcome: null,
         resolve,
         reject,
-      });
-      this.#draining ??= this.#drain();
+      };
+      if (this.#waiting.add(write, priority, weigh(holds))) this.#wake();
+      else reject(overloaded("Too many writes are waiting"));
     });
   }
 
+  #hangs(): boolean {
+    return this.#failing && performance.now() - this.#batchBegan > HANGING_MS;
+  }
+
+  #wake(): void {
+    if (!this.#stopped) this.#draining ??= this.#drain();
+  }
+
   async #drain(): Promise<void> {
-    while (this.#waiting.length > 0) {
+    clearTimeout(this.#askAgain);
+    do {
+      this.#batchBegan = performance.now();
       // Lets the rest of this turn's input join the batch, and the last batch's replies leave.
       await new Promise(setImmediate);
-      await this.#runBatch(this.#waiting.splice(0, MAX_BATCH));
-    }
+      await this.#runBatch(this.#waiting.takeBatch());
+      if (this.#hangs()) for (const write of this.#waiting.takeAll()) write.reject(notTakingWrites());
+    } while (this.#waiting.size > 0);
     this.#draining = null;
+    if (this.#inDoubt) this.#askAgain = setTimeout(() => this.#wake(), ASK_AGAIN_MS);
   }
 
   async #runBatch(writes: Write[]): Promise<void> {
     const { engine, clock, log } = this.#options;
-    let batch: Batch;
+    let batch: Batch | undefined;
     try {
+      if (this.#inDoubt) await this.#settleDoubt(this.#inDoubt);
+      if (writes.length === 0) return;
       const heads = await engine.begin([...new Set(writes.flatMap((write) => write.workspaceIds))]);
       batch = new Batch(engine, heads, new Date(clock.now()));
-      for (const group of neighbours(writes)) await runGroup(batch, group);
+      await runWrites(batch, writes);
       await batch.commit();
+      this.#runEffects(batch);
     } catch (error) {
-      if (!this.failing) log.error({ err: error }, "the database is not taking writes");
-      this.failing = true;
-      // Fails when the transaction is already gone, which is all that is wanted.
-      await engine.execute("ROLLBACK").catch(() => {});
-      for (const write of writes) write.reject(unavailable("The database is not taking writes"));
-      return;
+      const refusal = await this.#recover(batch, error);
+      if (refusal) {
+        for (const write of writes) write.reject(refusal);
+        return;
+      }
     }
 
-    if (this.failing) log.info("the database is taking writes again");
-    this.failing = false;
-    this.#runEffects(batch);
+    if (this.#failing) log.info("the database is taking writes again");
+    this.#failing = false;
     for (const { outcome, resolve, reject } of writes) {
       if (outcome?.ok) resolve(outcome.value);
       else reject(outcome?.error);
     }
+  }
+
+  /** What to tell the writers of a batch that failed, or null if it was stored after all. */
+  async #recover(batch: Batch | undefined, error: unknown): Promise<ProblemError | null> {
+    if (!this.#failing) this.#options.log.error({ err: error }, "the database is not taking writes");
+    this.#failing = true;
+    this.failures += 1;
+    await this.#options.engine.abandon();
+    if (!batch?.mayBeStored) return notTakingWrites();
+    if (!batch.leavesTrace) return outcomeUnknown();
+    this.#inDoubt = batch;
+    try {
+      return (await this.#settleDoubt(batch)) ? null : notTakingWrites();
+    } catch {
+      await this.#options.engine.abandon();
+      return outcomeUnknown();
+    }
+  }
+
+  /** A batch is never run again. If it was stored, what waited for its commit happens now. */
+  async #settleDoubt(batch: Batch): Promise<boolean> {
+    const stored = await batch.wasStored();
+    this.#inDoubt = null;
+    this.#options.log.warn({ stored }, "found out what became of an unanswered commit");
+    if (stored) this.#runEffects(batch);
+    return stored;
   }
 
   #runEffects(batch: Batch): void {
@@ -120,34 +174,5 @@ export class WriteLane implements Lane {
         this.#options.log.error({ err: error }, "a task after a commit failed");
       }
     }
-  }
-}
-
-/** Splits writes into runs of one kind. Only neighbours are grouped, so no write overtakes another. */
-function neighbours(writes: Write[]): Write[][] {
-  const groups: Write[][] = [];
-  for (const write of writes) {
-    const last = groups.at(-1);
-    if (last?.[0]?.work === write.work) last.push(write);
-    else groups.push([write]);
-  }
-  return groups;
-}
-
-async function runGroup(batch: Batch, group: Write[]): Promise<void> {
-  const work = group[0]?.work;
-  if (!work) return;
-  const attempt = await batch.attempt((tx) =>
-    work(
-      tx,
-      group.map((write) => write.input),
-    ),
-  );
-  if (!attempt.ok && group.length > 1) {
-    for (const write of group) await runGroup(batch, [write]);
-    return;
-  }
-  for (const [index, write] of group.entries()) {
-    write.outcome = attempt.ok ? { ok: true, value: attempt.value[index] } : attempt;
   }
 }

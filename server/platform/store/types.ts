@@ -30,7 +30,24 @@ export interface Transaction {
 /** Handles inputs that arrived together. Its results are in the order of its inputs. */
 export type GroupWork<Input, Result> = (tx: Transaction, inputs: Input[]) => Promise<Result[]>;
 
-/** The only way to write. Writes run in the order they were made, and resolve once they are on disk. */
+/**
+ * Who goes first when writes have to wait. All that an agent's connection writes is `agent`, which keeps it in
+ * order.
+ */
+export type Priority = "urgent" | "agent" | "normal";
+
+/** How a write waits for its turn. */
+export interface Ticket {
+  /** `normal` unless given. */
+  priority?: Priority;
+  /** The user's JSON that it keeps in memory meanwhile. */
+  holds?: unknown;
+}
+
+/**
+ * The only way to write. Writes of one priority run in the order they were made, and resolve once they are on
+ * disk. They reject with a 503 if the queue is full or the database is out.
+ */
 export interface Lane {
   /**
    * Runs `work` with the given workspaces locked. If it throws, its rows and events are undone and nobody
@@ -39,6 +56,7 @@ export interface Lane {
   write<Result>(
     workspaceIds: string | readonly string[],
     work: (tx: Transaction) => Promise<Result>,
+    ticket?: Ticket,
   ): Promise<Result>;
   /**
    * Makes a write whose calls are handled in groups, so that they share their queries. If `work` throws, each
@@ -46,6 +64,7 @@ export interface Lane {
    */
   grouped<Input, Result>(
     work: GroupWork<Input, Result>,
+    ticketOf?: (input: Input) => Ticket,
   ): (workspaceId: string, input: Input) => Promise<Result>;
 }
 
@@ -55,7 +74,7 @@ export interface Store {
   readonly db: Db;
   readonly lane: Lane;
   readonly feed: LogFeed;
-  /** Whether the database answers and the last commit went through. */
+  /** Whether the database answers and takes writes. */
   isHealthy(): Promise<boolean>;
   /** Finishes the writes under way, then closes. */
   close(): Promise<void>;

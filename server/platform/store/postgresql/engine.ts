@@ -1,5 +1,5 @@
 import { PrismaPg } from "@prisma/adapter-pg";
-import pg from "pg";
+import type pg from "pg";
 import { GENESIS_HASH } from "../../events/chain.ts";
 import { LOG_HEADS } from "../../events/log-tables.ts";
 import { StartError } from "../../start-error.ts";
@@ -7,6 +7,7 @@ import { type Engine, insideLane } from "../engine.ts";
 import { PrismaClient } from "../generated/postgresql/client.ts";
 import { selectFrom } from "../sql.ts";
 import type { Db } from "../types.ts";
+import { openReader } from "./reader.ts";
 import { postgresqlSql } from "./sql.ts";
 import { WritingConnection } from "./writing-connection.ts";
 
@@ -20,34 +21,29 @@ const LOCK_HEADS = selectFrom(
 const CREATE_HEADS = `INSERT INTO log_heads (workspace_id, seq, hash)
   SELECT id, 0, $2 FROM unnest($1::text[]) AS id ORDER BY id ON CONFLICT DO NOTHING`;
 
-export async function openPostgresql(url: string, exclusive: boolean): Promise<Engine> {
+export async function openPostgresql(url: string, exclusive: boolean, timeoutMs = 0): Promise<Engine> {
   const config: pg.ClientConfig = {
     connectionString: url,
     application_name: "controlbus",
-    connectionTimeoutMillis: 5000,
+    connectionTimeoutMillis: timeoutMs || 5000,
     keepAlive: true,
+    keepAliveInitialDelayMillis: 5000,
   };
-  const connection = new WritingConnection(config, exclusive);
+  const connection = new WritingConnection(config, exclusive, timeoutMs);
   await connection.open().catch((error: Error & { code?: string }) => {
     if (error instanceof StartError) throw error;
     throw new StartError(`DATABASE_URL: cannot connect to PostgreSQL: ${error.message || error.code}`);
   });
 
-  const readers = new pg.Pool({
-    ...config,
-    onConnect: async (client) => void (await client.query("SET default_transaction_read_only = on")),
-  });
-  // An idle connection that breaks is dropped from the pool, and the next read opens another.
-  readers.on("error", () => {});
+  const reader = openReader(config, timeoutMs);
   const writer = new PrismaClient({ adapter: insideLane(await new PrismaPg(connection.asPool()).connect()) });
-  const sql = postgresqlSql((query) => connection.client.query(query));
-  const execute = async (statements: string): Promise<void> =>
-    void (await connection.client.query(statements));
+  const sql = postgresqlSql(connection.query);
+  const execute = async (statements: string): Promise<void> => void (await connection.query(statements));
 
   return {
     name: "postgresql",
+    reader: reader.db,
     // Both clients come from one schema, so SQLite's types describe this one too.
-    reader: new PrismaClient({ adapter: new PrismaPg(readers) }) as unknown as Db,
     writer: writer as unknown as Db,
     sql,
     async begin(workspaceIds) {
@@ -57,23 +53,27 @@ export async function openPostgresql(url: string, exclusive: boolean): Promise<E
       if (heads.length === workspaceIds.length) return heads;
       // Starts over, because locking the new heads on top of the others would break the order.
       await execute("ROLLBACK");
-      await connection.client.query(CREATE_HEADS, [workspaceIds, GENESIS_HASH]);
+      await connection.query(CREATE_HEADS, [workspaceIds, GENESIS_HASH]);
       await execute("BEGIN");
       return sql.select(LOCK_HEADS, workspaceIds);
     },
     execute,
-    async migrating(work) {
-      await execute(`BEGIN; SELECT pg_advisory_xact_lock(${MIGRATION_LOCK})`);
-      try {
-        await work();
-        await execute("COMMIT");
-      } catch (error) {
-        await execute("ROLLBACK");
-        throw error;
-      }
-    },
+    abandon: async () => connection.drop(),
+    migrating: (work) =>
+      connection.patiently(async () => {
+        await execute(
+          `BEGIN; SET LOCAL statement_timeout = 0; SELECT pg_advisory_xact_lock(${MIGRATION_LOCK})`,
+        );
+        try {
+          await work();
+          await execute("COMMIT");
+        } catch (error) {
+          await execute("ROLLBACK");
+          throw error;
+        }
+      }),
     async close() {
-      await Promise.all([readers.end(), connection.close()]);
+      await Promise.all([reader.close(), connection.close()]);
     },
   };
 }

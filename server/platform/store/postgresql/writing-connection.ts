@@ -3,17 +3,28 @@ import { StartError } from "../../start-error.ts";
 
 const SERVER_LOCK = 0x63_62_01;
 
-/** PostgreSQL ends the transaction of a node that neither sends nor reads for this long, and frees its locks. */
-const FROZEN_MS = 3_000;
+/** Shorter than the timeout, so that the nodes that wait for a frozen one's locks do not give up. */
+const FROZEN_SHARE = 0.6;
 
 // Every query of the lane finds its rows by key. A plan made while a table was still small would otherwise be
 // kept, and scan it for ever.
 const SESSION_SETTINGS = `
   SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET jit = off;
   SET datestyle = ISO;
-  SET idle_in_transaction_session_timeout = ${FROZEN_MS}; SET tcp_user_timeout = ${FROZEN_MS};
   SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 2; SET tcp_keepalives_count = 3;
   SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`;
+
+/** PostgreSQL ends the transaction of a node that neither sends nor reads, and so frees its locks. */
+function limitsFor(timeoutMs: number): string {
+  const frozenMs = Math.ceil(timeoutMs * FROZEN_SHARE);
+  return `SET statement_timeout = ${timeoutMs};
+    SET idle_in_transaction_session_timeout = ${frozenMs}; SET tcp_user_timeout = ${frozenMs}`;
+}
+
+// With its start, because a process id is used again.
+const SESSION = "pid || ' ' || extract(epoch FROM backend_start)";
+const OWN_SESSION = `SELECT ${SESSION} AS session FROM pg_stat_activity WHERE pid = pg_backend_pid()`;
+const END_SESSION = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE ${SESSION} = $1`;
 
 /**
  * The lane's one connection. It is replaced only between transactions: a pool would hand the rest of a broken
@@ -22,17 +33,25 @@ const SESSION_SETTINGS = `
 export class WritingConnection {
   readonly #config: pg.ClientConfig;
   readonly #exclusive: boolean;
+  #timeoutMs: number;
   #client: pg.Client | null = null;
+  #session: string | null = null;
 
-  constructor(config: pg.ClientConfig, exclusive: boolean) {
+  /** A `timeoutMs` of 0 waits for ever. */
+  constructor(config: pg.ClientConfig, exclusive: boolean, timeoutMs: number) {
     this.#config = config;
     this.#exclusive = exclusive;
+    this.#timeoutMs = timeoutMs;
   }
 
-  get client(): pg.Client {
-    if (!this.#client) throw new Error("The connection to PostgreSQL was lost");
-    return this.#client;
-  }
+  readonly query = async (
+    statement: string | pg.QueryConfig,
+    values?: unknown[],
+  ): Promise<pg.QueryResult> => {
+    const client = this.#client;
+    if (!client) throw new Error("The connection to PostgreSQL was lost");
+    return this.#inTime(client, client.query(statement, values));
+  };
 
   async open(): Promise<void> {
     if (this.#client) return;
@@ -43,25 +62,65 @@ export class WritingConnection {
     client.on("error", forget).on("end", forget);
     try {
       await client.connect();
-      await client.query(SESSION_SETTINGS);
-      if (this.#exclusive) await takeServerLock(client);
+      await this.#inTime(client, this.#prepare(client));
     } catch (error) {
-      void client.end().catch(() => {});
+      client.connection.stream.destroy();
       throw error;
     }
     this.#client = client;
   }
 
+  /** Ends the transaction with the connection. The next may reach a healthier server, as after a failover. */
+  drop(): void {
+    this.#client?.connection.stream.destroy();
+    this.#client = null;
+  }
+
+  /** Lifts this side's time limit while `work` runs. */
+  async patiently(work: () => Promise<void>): Promise<void> {
+    const timeoutMs = this.#timeoutMs;
+    this.#timeoutMs = 0;
+    try {
+      await work();
+    } finally {
+      this.#timeoutMs = timeoutMs;
+    }
+  }
+
   async close(): Promise<void> {
     const client = this.#client;
     this.#client = null;
-    await client?.end();
+    if (client) await this.#inTime(client, client.end());
   }
 
   /** Prisma's adapter takes only a pool. This one never connects, and sends each query here. */
   asPool(): pg.Pool {
-    const query = (config: pg.QueryConfig): Promise<pg.QueryResult> => this.client.query(config);
-    return Object.assign(new pg.Pool(), { query });
+    return Object.assign(new pg.Pool(), { query: this.query });
+  }
+
+  async #prepare(client: pg.Client): Promise<void> {
+    await client.query(`${SESSION_SETTINGS}; ${limitsFor(this.#timeoutMs)}`);
+    // PostgreSQL may not know that the last connection is gone, and would keep its locks.
+    if (this.#session) await client.query(END_SESSION, [this.#session]);
+    this.#session = (await client.query(OWN_SESSION)).rows[0].session;
+    if (this.#exclusive) await takeServerLock(client);
+  }
+
+  /** Cuts the connection if the answer is late, which fails whatever waits on it. */
+  async #inTime<Answer>(client: pg.Client, answer: Promise<Answer>): Promise<Answer> {
+    if (this.#timeoutMs === 0) return answer;
+    let answered = false;
+    const cut = (): void => {
+      if (!answered) client.connection.stream.destroy(new Error("PostgreSQL did not answer in time"));
+    };
+    // If it was this process that stood still, the answer is read before `cut` runs.
+    const timer = setTimeout(() => setImmediate(cut), this.#timeoutMs);
+    try {
+      return await answer;
+    } finally {
+      answered = true;
+      clearTimeout(timer);
+    }
   }
 }
 

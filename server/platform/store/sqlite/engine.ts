@@ -57,6 +57,13 @@ async function connect(file: string, unlock: () => void): Promise<Engine> {
       return [...heads, ...missing];
     },
     execute: async (statements) => void database.exec(statements),
+    async abandon() {
+      try {
+        database.exec("ROLLBACK");
+      } catch {
+        // SQLite has already rolled back, as it does after most failures of the disk.
+      }
+    },
     async migrating(work) {
       // A migration may rebuild a table, and dropping the old one must not cascade.
       database.exec("PRAGMA foreign_keys = OFF; BEGIN IMMEDIATE");
