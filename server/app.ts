@@ -58,6 +58,8 @@ export interface App {
   /** The admin that this start created, or null if there already was one. */
   firstStart: AdminSecrets | null;
   stop(): Promise<void>;
+  /** Stops after giving a proxy notice. */
+  retire(): Promise<void>;
 }
 
 /** Starts the whole server. If any part fails, the parts before it are stopped again. */
@@ -83,6 +85,8 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
     dataDir,
     databaseUrl,
     exclusive: !config.redisUrl,
+    timeoutMs: config.databaseTimeoutMs,
+    queueLimits: { writes: config.writeQueue },
     bus: localBus,
     clock,
     log,
@@ -100,6 +104,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const channels = createEndpoint<Principal>({
     path: SOCKET_PATH,
     clock: socketClock,
+    limits: { closeSpreadMs: (config.shutdownMs - config.shutdownNoticeMs) / 3 },
     connect: gate.connect,
     allowedOrigins,
     log,
@@ -161,7 +166,12 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   channels.attach(server.server);
   onStop(() => Promise.all([channels.stop(), listener.close()]));
 
+  function retire(): Promise<void> {
+    listener.endKeepAlive();
+    return shutdown.runAfterNotice(config.shutdownNoticeMs);
+  }
+
   // Last, because a start that failed after this would never show the admin's password.
   const firstStart = await gate.open();
-  return { url: listener.url, store, bus, cluster, nodeId, routes, firstStart, stop: shutdown.run };
+  return { url: listener.url, store, bus, cluster, nodeId, routes, firstStart, stop: shutdown.run, retire };
 }

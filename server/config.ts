@@ -28,6 +28,13 @@ export interface Config {
   rateLimit: number;
   /** How many days each kind of record is kept, or 0 for no limit. */
   retentionDays: Record<"commands" | "events" | "traces" | "diagnostics", number>;
+  /** How long one statement may take on PostgreSQL. */
+  databaseTimeoutMs: number;
+  /** How many ordinary writes may wait. */
+  writeQueue: number;
+  /** How long after SIGTERM requests are still served, and the process may live at all. */
+  shutdownNoticeMs: number;
+  shutdownMs: number;
   /** What looks like a mistake, but need not stop the start. */
   warnings: string[];
 }
@@ -37,6 +44,12 @@ function wholeNumber(max: number): z.ZodType<number, string> {
     .string()
     .refine((text) => /^\d+$/.test(text) && Number(text) <= max, `must be a whole number from 0 to ${max}`)
     .transform(Number);
+}
+
+function numberBetween(min: number, max: number): z.ZodType<number, string> {
+  const isInRange = (text: string): boolean =>
+    /^\d+(\.\d+)?$/.test(text) && Number(text) >= min && Number(text) <= max;
+  return z.string().refine(isInRange, `must be a number from ${min} to ${max}`).transform(Number);
 }
 
 function url(scheme: RegExp, example: string): z.ZodString {
@@ -93,6 +106,10 @@ const settings = z.object({
     .pipe(z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(", ")}`))
     .default("info"),
   CONTROLBUS_RATE_LIMIT: wholeNumber(1_000_000_000).default(0),
+  CONTROLBUS_DATABASE_TIMEOUT_SECONDS: numberBetween(0.1, 3600).default(5),
+  CONTROLBUS_WRITE_QUEUE: numberBetween(1, 1_000_000).default(10_000),
+  CONTROLBUS_SHUTDOWN_NOTICE_SECONDS: numberBetween(0, 3600).optional(),
+  CONTROLBUS_SHUTDOWN_SECONDS: numberBetween(1, 3600).default(20),
   CONTROLBUS_KEEP_COMMANDS_DAYS: wholeNumber(36_500).default(0),
   CONTROLBUS_KEEP_EVENTS_DAYS: wholeNumber(36_500).default(0),
   CONTROLBUS_KEEP_TRACES_DAYS: wholeNumber(36_500).default(0),
@@ -113,6 +130,13 @@ export function loadConfig(env: Environment): Config {
   const missing = data.REDIS_URL ? ["CONTROLBUS_SECRET", "DATABASE_URL"].filter((name) => !given[name]) : [];
   if (missing.length > 0) {
     throw new StartError(missing.map((name) => `${name}: is required with REDIS_URL`).join("; "));
+  }
+
+  // A single node has no other for a proxy to turn to.
+  const usualNotice = data.REDIS_URL ? Math.min(3, data.CONTROLBUS_SHUTDOWN_SECONDS / 2) : 0;
+  const noticeSeconds = data.CONTROLBUS_SHUTDOWN_NOTICE_SECONDS ?? usualNotice;
+  if (noticeSeconds >= data.CONTROLBUS_SHUTDOWN_SECONDS) {
+    throw new StartError("CONTROLBUS_SHUTDOWN_NOTICE_SECONDS: must be less than CONTROLBUS_SHUTDOWN_SECONDS");
   }
 
   const publicUrl = data.CONTROLBUS_PUBLIC_URL?.replace(/\/+$/, "");
@@ -136,6 +160,10 @@ export function loadConfig(env: Environment): Config {
       traces: data.CONTROLBUS_KEEP_TRACES_DAYS,
       diagnostics: data.CONTROLBUS_KEEP_DIAGNOSTICS_DAYS,
     },
+    databaseTimeoutMs: Math.round(data.CONTROLBUS_DATABASE_TIMEOUT_SECONDS * 1000),
+    writeQueue: data.CONTROLBUS_WRITE_QUEUE,
+    shutdownNoticeMs: noticeSeconds * 1000,
+    shutdownMs: data.CONTROLBUS_SHUTDOWN_SECONDS * 1000,
     warnings: Object.keys(env)
       .filter(isUnknownName)
       .map((name) => `${name} is not a ControlBus setting, and is ignored`),

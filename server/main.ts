@@ -35,14 +35,14 @@ export async function serve({ demo }: { demo?: Demo } = {}): Promise<void> {
 }
 
 async function startFromSettings(): Promise<Running> {
-  const { app } = await start(loadConfig(withEnvFile(process.env)));
+  const { app, retire } = await start(loadConfig(withEnvFile(process.env)));
   announce(app, app.firstStart ? welcome(app.firstStart) : "");
-  return app;
+  return { stop: retire };
 }
 
 async function startDemo(demo: Demo): Promise<Running> {
   const config = loadDemoConfig(withEnvFile(process.env));
-  const { app, log } = await start(config);
+  const { app, log, retire } = await start(config);
   try {
     // Only hashes are stored, so showing a password on every start means making a new one.
     const admin = app.firstStart ?? (await resetAdmin(app.store, undefined));
@@ -53,17 +53,27 @@ async function startDemo(demo: Demo): Promise<Running> {
       warn: (text) => log.warn(text),
     });
     announce(app, fleet.greeting);
-    return { stop: () => fleet.stop().finally(app.stop) };
+    return { stop: () => fleet.stop().finally(retire) };
   } catch (error) {
     await app.stop();
     throw error;
   }
 }
 
-async function start(config: Config): Promise<{ app: App; log: Logger }> {
+async function start(config: Config): Promise<{ app: App; log: Logger; retire(): Promise<void> }> {
   const log = createLog(config.logLevel);
   for (const warning of config.warnings) log.warn(warning);
-  return { app: await startApp({ config, log }), log };
+  const app = await startApp({ config, log });
+
+  function retire(): Promise<void> {
+    // Safe at any moment, because nothing is confirmed before it is stored.
+    setTimeout(() => {
+      log.error("the shutdown did not finish within CONTROLBUS_SHUTDOWN_SECONDS");
+      process.exit(1);
+    }, config.shutdownMs).unref();
+    return app.retire();
+  }
+  return { app, log, retire };
 }
 
 /** Not through the logger, whose lines are often shipped elsewhere. */

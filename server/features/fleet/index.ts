@@ -30,7 +30,7 @@ export function mountFleet(context: Context, { agents, commands, topics }: Ports
   const { store, clock, log, onStart, onStop } = context;
   const readSettings = createSettingsReader();
   const changeRobots = createChangeRobots(readSettings);
-  const writeInGroups = store.lane.grouped(changeRobots);
+  const writeInGroups = store.lane.grouped(changeRobots, () => ({ priority: "agent" }));
   const write: Write = (change) => writeInGroups(change.workspaceId, change);
   const heartbeats = new Heartbeats(context, readSettings, write);
   const services = { heartbeats, write, recordDiagnostic: createRecorder(store.lane, changeRobots) };

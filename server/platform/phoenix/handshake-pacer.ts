@@ -1,10 +1,10 @@
-import { overloaded } from "../problem.ts";
 import type { Limits } from "./limits.ts";
+import { OVERLOADED, type Refusal } from "./refusal.ts";
 
 interface Waiter {
   since: number;
   start(): void;
-  refuse(error: Error): void;
+  refuse(refusal: Refusal): void;
 }
 
 /** Lets a reconnecting fleet in a slice at a time, so that open sockets are still served in between. */
@@ -18,7 +18,7 @@ export class HandshakePacer {
     this.limits = limits;
   }
 
-  /** Throws a 503 if too many are waiting, or if the wait was too long. */
+  /** Throws a `Refusal` if too many are waiting, or if the wait was too long. */
   async run<Result>(check: () => Promise<Result>): Promise<Result> {
     if (this.running < this.limits.maxHandshakes) this.running += 1;
     else await this.wait();
@@ -31,7 +31,7 @@ export class HandshakePacer {
   }
 
   private wait(): Promise<void> {
-    if (this.waiting.length >= this.limits.maxWaitingHandshakes) throw tooMany();
+    if (this.waiting.length >= this.limits.maxWaitingHandshakes) throw OVERLOADED;
     return new Promise((start, refuse) => this.waiting.push({ since: performance.now(), start, refuse }));
   }
 
@@ -43,7 +43,7 @@ export class HandshakePacer {
       const next = this.waiting.shift();
       if (!next) return;
       if (next.since < oldest) {
-        next.refuse(tooMany());
+        next.refuse(OVERLOADED);
       } else {
         this.running += 1;
         next.start();
@@ -51,5 +51,3 @@ export class HandshakePacer {
     }
   }
 }
-
-const tooMany = (): Error => overloaded("Too many sockets are being opened");

@@ -1,6 +1,5 @@
 import type { IncomingMessage } from "node:http";
 import type { Logger } from "pino";
-import { ProblemError } from "../problem.ts";
 import type { Codec } from "./codec.ts";
 import { v1Codec } from "./codec-v1.ts";
 import { v2Codec } from "./codec-v2.ts";
@@ -72,8 +71,7 @@ export async function admit<Identity>(
     if ("refused" in result) return forbidden("connection_refused", result.refused);
     return { identity: result.identity, codec };
   } catch (error) {
-    if (error instanceof ProblemError && error.code === "overloaded")
-      return new Refusal(503, error.code, error.message);
+    if (error instanceof Refusal) return error;
     if (isUnavailable(error)) return new Refusal(503, "unavailable", "The server is not ready; try again");
     options.log.error({ err: error }, "socket connect callback failed");
     return new Refusal(500, "internal_error", "The server could not check this connection");

@@ -42,3 +42,4 @@ export function forbidden(code: string, detail: string): Refusal {
 }
 
 export const SHUTTING_DOWN = new Refusal(503, "shutting_down", "The server is shutting down; try again");
+export const OVERLOADED = new Refusal(503, "overloaded", "Too many sockets are being opened; try again");

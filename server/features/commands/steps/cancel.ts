@@ -21,6 +21,7 @@ export function cancelCommandStep(
 ): Step<CommandEntry | undefined> {
   return {
     workspaceId,
+    ticket: { priority: "urgent" },
     wants: {},
     async apply(ledger) {
       const unfinished = await ledger.books.unfinishedOfCommand(commandId);
@@ -41,6 +42,7 @@ export function cancelPartStep(
 ): Step<Part | undefined> {
   return {
     workspaceId,
+    ticket: { priority: "urgent" },
     wants: { parts: [id] },
     apply(ledger) {
       const part = ledger.books.part(id);

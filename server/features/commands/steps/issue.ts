@@ -33,6 +33,7 @@ export function issueStep(order: Order): Step<CommandEntry | ProblemError> {
   const { target } = request;
   return {
     workspaceId: principal.workspaceId,
+    ticket: { priority: request.priority === "urgent" ? "urgent" : "normal", holds: request },
     wants: {
       agents: target.type === "entity" ? [target.id] : [],
       idempotencyKeys: idempotencyKey === undefined ? [] : [idempotencyKey],

@@ -12,6 +12,7 @@ import type { Step } from "./step.ts";
 export function reportStep(link: Link, report: Report): Step<ChannelError | null> {
   return {
     workspaceId: link.workspaceId,
+    ticket: { holds: report },
     wants: { parts: [report.id] },
     async apply(ledger) {
       const part = ledger.books.part(report.id);

@@ -28,7 +28,7 @@ export function createSteps(lane: Lane, surroundings: Surroundings): Steps {
     return results;
   }
 
-  const enqueue = lane.grouped(runGroup);
+  const enqueue = lane.grouped(runGroup, ({ ticket }) => ({ priority: "agent", ...ticket }));
   return {
     run: <Result>(step: Step<Result>) => enqueue(step.workspaceId, step) as Promise<Result>,
     runIn: async <Result>(tx: Transaction, step: Step<Result>) => (await runGroup(tx, [step]))[0] as Result,

@@ -1,3 +1,4 @@
+import type { Ticket } from "../../../platform/store/types.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 
 /** The rows that a step needs. They are read for all the steps of a group at once. */
@@ -15,5 +16,7 @@ export interface Wants {
 export interface Step<Result> {
   readonly workspaceId: string;
   readonly wants: Wants;
+  /** Its priority is `agent` unless it says otherwise. */
+  readonly ticket?: Ticket;
   apply(ledger: Ledger): Result | Promise<Result>;
 }
