@@ -39,6 +39,7 @@ describe("SIGTERM", () => {
     const server = await startServerProcess("postgresql", { database, env });
     onTestFinished(() => server.stop());
     database.proxy.stall();
+    expect(await readiness(server)).toBe(503);
     expect(await server.kill("SIGTERM")).toBe(1);
     expect(server.output).toContain("did not finish within CONTROLBUS_SHUTDOWN_SECONDS");
   });
