@@ -7,6 +7,13 @@ import type { Db } from "../types.ts";
 
 const NOT_ANSWERING = "The database is not answering";
 
+const READ_ONLY = "25006";
+
+function isOurMistake(error: unknown): boolean {
+  if (error instanceof pg.DatabaseError) return error.code === READ_ONLY || !isOutage(error);
+  return error instanceof TypeError;
+}
+
 /** Read-only Prisma on a pool. A read that PostgreSQL cannot answer, or not in time, throws a 503. */
 export function openReader(config: pg.ClientConfig, timeoutMs: number): { db: Db; close(): Promise<void> } {
   const settings = `SET default_transaction_read_only = on; SET statement_timeout = ${timeoutMs}`;
@@ -21,8 +28,7 @@ export function openReader(config: pg.ClientConfig, timeoutMs: number): { db: Db
   const send = pool.query.bind(pool);
   const query = (statement: pg.QueryConfig, values?: unknown[]): Promise<pg.QueryResult> =>
     send(statement, values).catch((error: unknown) => {
-      const isOurs = error instanceof TypeError || (error instanceof pg.DatabaseError && !isOutage(error));
-      throw isOurs ? error : unavailable(NOT_ANSWERING);
+      throw isOurMistake(error) ? error : unavailable(NOT_ANSWERING);
     });
 
   const db = new PrismaClient({ adapter: new PrismaPg(Object.assign(pool, { query })) }).$extends({
