@@ -15,7 +15,7 @@ x-node: &node
   depends_on:
     postgres: { condition: service_healthy }
     redis: { condition: service_healthy }
-  # Longer than a node's own bound on its shutdown.
+  # Longer than CONTROLBUS_SHUTDOWN_SECONDS.
   stop_grace_period: 40s
   read_only: true
   cap_drop: [ALL]
