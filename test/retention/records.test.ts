@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { loadConfig } from "../../server/config.ts";
+import { COMMANDS } from "../../server/features/commands/ledger/tables.ts";
 import { newId } from "../../server/platform/ids.ts";
 import { issue } from "../backup/site.ts";
 import { joinAgent } from "../support/agent.ts";
@@ -53,8 +54,8 @@ describe.each(engines)("pruning records on %s", (engine) => {
     const recent = await issue(owner, away, { timeout_seconds: MONTH_SECONDS });
 
     const row = await db.command.findUnique({ where: { id: done.id } });
-    const data = Array.from({ length: 720 }, (_, n) => ({ ...row, id: newId(), seq: 1_000_000 + n }));
-    await lane.write(owner.workspaceId, (tx) => tx.db.command.createMany({ data }));
+    const data = Array.from({ length: 720 }, (_, n) => ({ ...row, id: newId(), seq: BigInt(1_000_000 + n) }));
+    await lane.write(owner.workspaceId, (tx) => tx.sql.insert(COMMANDS, data));
     await server.clock.advance(1.5 * DAY);
     expect(await statusOf(owner, `/commands/${done.id}`)).toBe(200);
     await bodyOf(owner.post(`/commands/${recent.id}/cancel`, {}));
