@@ -226,6 +226,12 @@ describe.skipIf(!canCluster)("two nodes", () => {
     expect(await statusOn(b, revoked)).toBe(401);
     await soon(watcher.seqs).toEqual(range(0, a.app.store.feed.position(owner.workspaceId)));
 
+    await cluster.advance(1000);
+    const last = await joinAgent(a, leaver);
+    await cluster.advance(5000);
+    await watcher.socket.next(({ payload }) => payload.data?.agents?.online === 2);
+    await last.drop();
+
     await cluster.redis.restart();
     await linked();
     await soon(() => listenersOf(owner)).toBe(2);

@@ -28,6 +28,20 @@ describe.each(engines)("the log feed on %s", (engine) => {
     expect(seqs(here, id)).toEqual(range(1, 1202));
   });
 
+  it("puts another node's events in order without waiting for the log", async () => {
+    const id = newId();
+    const [first, second, third] = [
+      await elsewhere.note(id),
+      await elsewhere.note(id),
+      await elsewhere.note(id),
+    ];
+    const before = seqs(here, id);
+    for (const event of [third, second, first, second]) here.feed.receive(event);
+    expect([before, seqs(here, id)]).toEqual([[], [1, 2, 3]]);
+    await here.feed.catchUp();
+    expect(seqs(here, id)).toEqual([1, 2, 3]);
+  });
+
   it("catches up with another process, byte for byte", async () => {
     const id = newId();
     const written = await elsewhere.note(id, { ns: 1700000000123456789n, text: "\0" });

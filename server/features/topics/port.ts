@@ -20,7 +20,7 @@ export interface AgentPresence {
   untrack(): void;
 }
 
-/** Counts a feature's part of `workspace.summary`. It is asked again only after the workspace logs an event. */
+/** Counts a feature's part of `workspace.summary`. A single server asks again only after an event. */
 export type Figures = (db: Db, workspaceId: string) => Promise<Partial<WorkspaceSummary>>;
 
 export interface TopicsPort {

@@ -9,6 +9,8 @@ import type { Figures } from "./port.ts";
 
 export const SUMMARY = "workspace.summary";
 const PAUSE_MS = 1000;
+/** Word of a connection on another node can be lost, so a node of a cluster counts again this often. */
+const TRUSTED_MS = 5000;
 /** The only changes to a figure that are not logged. */
 const CONNECTIONS = ["agent.connected", "agent.disconnected"];
 
@@ -69,8 +71,9 @@ export class Summaries {
   }
 
   #read(workspaceId: string, maxAgeMs: number): Promise<WorkspaceSummary> {
-    const { store, clock } = this.#context;
+    const { store, clock, cluster } = this.#context;
     const last = this.#counts.get(workspaceId);
+    if (last && cluster.isShared && clock.now() - last.at >= TRUSTED_MS) last.stale = true;
     if (last && (!last.stale || clock.now() - last.at < maxAgeMs)) return last.summary;
 
     const parts = Promise.all(this.#sources.map((figures) => figures(store.db, workspaceId)));

@@ -5,6 +5,7 @@ import type { BusEvent } from "./bus-event.ts";
 import { headSeq, readLog } from "./read-log.ts";
 
 const FILL_PAGE = 500;
+const MOST_EARLY = 1000;
 const HEADS_AT_ONCE = 1000;
 
 /**
@@ -30,13 +31,16 @@ export interface LogFeed {
 interface Cursor {
   published: number;
   committed: number;
-  filling: Promise<void> | null;
+  /** Events that came before their turn. Any that do not fit are read from the log. */
+  early: Map<number, BusEvent>;
+  reading: Promise<boolean> | null;
+  filling: boolean;
   /** The head is still being read. */
   starting: boolean;
 }
 
 function cursorAt(seq: number, starting = false): Cursor {
-  return { published: seq, committed: seq, filling: null, starting };
+  return { published: seq, committed: seq, early: new Map(), reading: null, filling: false, starting };
 }
 
 export async function openLogFeed(db: Db, bus: Bus, log: Logger): Promise<LogFeed> {
@@ -55,45 +59,66 @@ export async function openLogFeed(db: Db, bus: Bus, log: Logger): Promise<LogFee
     return cursor.starting ? null : cursor;
   }
 
-  async function readGap(workspaceId: string, cursor: Cursor): Promise<void> {
-    try {
-      do {
-        const through = Math.min(cursor.committed, cursor.published + FILL_PAGE);
-        const events = await readLog(db, workspaceId, cursor.published, through);
-        if (cursors.get(workspaceId) !== cursor) break;
-        for (const event of events) {
-          cursor.published = event.seq ?? through;
-          bus.publish(event);
-        }
-        cursor.published = through;
-      } while (cursor.published < cursor.committed);
-    } catch (error) {
-      log.warn({ err: error }, "could not read a gap in the event log; the next event tries again");
+  function passOn(cursor: Cursor, first: BusEvent | undefined): void {
+    for (let event = first; event; event = cursor.early.get(cursor.published + 1)) {
+      cursor.published = event.seq ?? cursor.published;
+      cursor.early.delete(cursor.published);
+      bus.publish(event);
     }
-    cursor.filling = null;
   }
 
-  function fill(workspaceId: string, cursor: Cursor | null): Promise<void> | null {
-    if (!cursor) return null;
-    if (cursor.published < cursor.committed) cursor.filling ??= readGap(workspaceId, cursor);
-    return cursor.filling;
+  /** Resolves to whether it got further. */
+  async function readPage(workspaceId: string, cursor: Cursor): Promise<boolean> {
+    const through = Math.min(cursor.committed, cursor.published + FILL_PAGE);
+    try {
+      const events = await readLog(db, workspaceId, cursor.published, through);
+      if (cursors.get(workspaceId) !== cursor) return false;
+      for (const event of events) if ((event.seq ?? 0) > cursor.published) passOn(cursor, event);
+      cursor.published = Math.max(cursor.published, through);
+      passOn(cursor, cursor.early.get(cursor.published + 1));
+      return true;
+    } catch (error) {
+      log.warn({ err: error }, "could not read a gap in the event log; the next event tries again");
+      return false;
+    } finally {
+      cursor.reading = null;
+    }
+  }
+
+  /** Waits for `seq` and no later event, so that a busy workspace cannot keep its caller for ever. */
+  async function reach(workspaceId: string, seq: number): Promise<void> {
+    const cursor = advance(workspaceId, seq);
+    while (cursor && cursor.published < seq) {
+      cursor.reading ??= readPage(workspaceId, cursor);
+      if (!(await cursor.reading)) return;
+    }
+  }
+
+  async function fill(workspaceId: string, cursor: Cursor): Promise<void> {
+    cursor.filling = true;
+    while (cursor.published < cursor.committed) {
+      cursor.reading ??= readPage(workspaceId, cursor);
+      if (!(await cursor.reading)) break;
+    }
+    cursor.filling = false;
   }
 
   function take(event: BusEvent, isOwn: boolean): void {
-    const cursor = event.seq === null ? null : advance(event.workspace_id, event.seq);
-    if (!cursor) {
-      if (isOwn || event.seq === null) bus.publish(event);
-    } else if (cursor.filling || event.seq !== cursor.published + 1) {
-      void fill(event.workspace_id, cursor);
-    } else {
-      cursor.published = event.seq;
-      bus.publish(event);
+    const { seq, workspace_id } = event;
+    const cursor = seq === null ? null : advance(workspace_id, seq);
+    if (!cursor || seq === null) {
+      if (isOwn || seq === null) bus.publish(event);
+    } else if (seq === cursor.published + 1) {
+      passOn(cursor, event);
+    } else if (seq > cursor.published) {
+      if (cursor.early.size < MOST_EARLY) cursor.early.set(seq, event);
+      if (!cursor.filling) void fill(workspace_id, cursor);
     }
   }
 
   async function catchUpWith(ids: string[] | undefined): Promise<void> {
     const heads = await db.logHead.findMany({ where: ids ? { workspace_id: { in: ids } } : {} });
-    await Promise.all(heads.map(({ workspace_id: id, seq }) => fill(id, advance(id, Number(seq)))));
+    await Promise.all(heads.map(({ workspace_id: id, seq }) => reach(id, Number(seq))));
   }
 
   return {
