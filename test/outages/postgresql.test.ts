@@ -15,7 +15,7 @@ describe.runIf(engines.includes("postgresql"))("when PostgreSQL fails", () => {
   beforeAll(async () => {
     database = await proxiedDatabase();
     proxy = database.proxy;
-    const env = { CONTROLBUS_DATABASE_TIMEOUT_SECONDS: "1" };
+    const env = { CONTROLBUS_DATABASE_TIMEOUT_SECONDS: "2" };
     server = await startTestServer("postgresql", { database, env });
   });
   afterAll(async () => {
