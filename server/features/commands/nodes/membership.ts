@@ -77,7 +77,8 @@ export class Membership {
     return [];
   }
 
+  /** Ahead of the queue, so that a busy node is not taken for a dead one. */
   #write<Result>(work: (tx: Transaction) => Promise<Result>): Promise<Result> {
-    return this.#context.store.lane.write(NO_WORKSPACE, work);
+    return this.#context.store.lane.write(NO_WORKSPACE, work, { priority: "urgent" });
   }
 }
