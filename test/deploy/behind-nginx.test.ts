@@ -71,15 +71,17 @@ describe.skipIf(!canRunTopology)("two nodes behind the shipped nginx settings", 
     },
   );
 
-  it("fails no command in a rolling restart under load", { timeout: 120_000 }, async () => {
+  it("fails no command in a rolling restart under load", { timeout: 180_000 }, async () => {
     const slugs = Array.from({ length: 20 }, (_, n) => `worker-${n}`);
     const ran = [];
+    let holding = 0;
     const reconnected = new Set();
     const restart = new AbortController();
     const restarted = once(restart.signal, "abort");
     const handlers = {
       async work({ payload }, { progress }) {
         ran.push(payload.n);
+        if (payload.outlastsRestart) holding++;
         progress({ step: "working" });
         await (payload.outlastsRestart ? restarted : sleep(300));
         return { n: payload.n };
@@ -116,7 +118,7 @@ describe.skipIf(!canRunTopology)("two nodes behind the shipped nginx settings", 
       while (loading && issued < 10_000) await run(slug);
     });
     try {
-      await moreFinish();
+      await vi.waitUntil(() => holding === slugs.length, 30_000);
       for (const node of site.nodes) {
         expect(await node.kill("SIGTERM")).toBe(0);
         await moreFinish();
