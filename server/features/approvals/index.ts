@@ -19,7 +19,7 @@ interface Ports {
 export function mountApprovals(context: Context, { commands, topics }: Ports): void {
   const { store, clock, log, onStart, onStop } = context;
   approvalRoutes(context, commands);
-  commands.useApprovals({ open: openForCommand, withdraw });
+  commands.holdAt({ open: openForCommand, withdraw });
   for (const type of ENDINGS)
     commands.relay(type, ({ data }) => (data.request as ApprovalRequest).requested_by.id);
 

@@ -82,10 +82,10 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
     cancelPart: async (tx, ...terms) => void (await steps.runIn(tx, cancelPartStep(...terms))),
     decide: (tx, ...terms) => steps.runIn(tx, decideStep(...terms)),
     follow: (originType, follower) => void surroundings.followers.set(originType, follower),
-    useApprovals(desk) {
+    holdAt(desk) {
       surroundings.approvals = desk;
     },
-    useVitals(read) {
+    readVitalsWith(read) {
       surroundings.readVitals = read;
     },
     onAgentEvent: (event, handler) => void extensions.set(event, handler),

@@ -81,8 +81,8 @@ export interface CommandsPort {
     actor: Actor,
   ): Promise<void>;
   follow(originType: string, follower: Follower): void;
-  useApprovals(desk: ApprovalDesk): void;
-  useVitals(read: ReadVitals): void;
+  holdAt(desk: ApprovalDesk): void;
+  readVitalsWith(read: ReadVitals): void;
   onAgentEvent(event: string, handler: AgentEventHandler): void;
   /** Pushes each event of this type on the topic of the agent that `agentOf` names. */
   relay(type: string, agentOf: (event: BusEvent) => unknown): void;

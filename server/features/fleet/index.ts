@@ -45,7 +45,7 @@ export function mountFleet(context: Context, { agents, commands, topics }: Ports
   topics.summarise(async (db, workspace_id) => ({
     open_alerts: await db.fleetAlert.count({ where: { workspace_id, resolved_at: null } }),
   }));
-  commands.useVitals(async ({ sql }, ids) =>
+  commands.readVitalsWith(async ({ sql }, ids) =>
     (await sql.select(STATES_BY_ID, ids)).filter((state) => state.last_heartbeat_at).map(heartbeats.latest),
   );
   agents.onDeleted(async (tx, { id, workspace_id }, actor) => {

@@ -4,9 +4,29 @@ import { newId } from "../../platform/ids.ts";
 import { actorOf, type Principal } from "../../platform/principal.ts";
 import { ProblemError } from "../../platform/problem.ts";
 import type { TraceEvent as TraceEventRow, Trace as TraceRow } from "../../platform/store/models.ts";
+import type { Table } from "../../platform/store/sql.ts";
 import type { Transaction } from "../../platform/store/types.ts";
 import { refuseIfEnded, saveTrace } from "./change-trace.ts";
 import { payloadText } from "./payload-text.ts";
+
+/** Prisma's `createMany` would hold the lane for seconds with a full batch. */
+const TRACE_EVENTS: Table<TraceEventRow> = {
+  name: "trace_events",
+  columns: {
+    workspace_id: "text",
+    trace_id: "text",
+    id: "text",
+    position: "int",
+    ordinal: "int",
+    name: "text",
+    event_type: "text",
+    status: "text",
+    parent_event_id: "text",
+    started_at: "time",
+    duration_ms: "float",
+    payload: "text",
+  },
+};
 
 /** Keeps a look-up under SQLite's limit on parameters. */
 const IDS_PER_QUERY = 500;
@@ -50,7 +70,7 @@ export async function appendEvents(
     const detail = `events: a trace holds at most ${MAX_EVENTS_PER_TRACE} events and ${MAX_TRACE_BYTES} bytes of their payloads`;
     throw new ProblemError(413, "trace_full", detail);
   }
-  await tx.db.traceEvent.createMany({ data: rows });
+  await tx.sql.insert(TRACE_EVENTS, rows);
   await saveTrace(tx, trace, { event_count, event_bytes });
   const data = { workspace_id, trace_id, event_ids: rows.map(({ id }) => id) };
   tx.emit(workspace_id, "trace.event.appended", data, actorOf(principal));
