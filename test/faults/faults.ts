@@ -1,4 +1,5 @@
 import { pause } from "../../client/sdk/backoff.ts";
+import { supervised } from "./topology.ts";
 
 const LOST_COMMITS = 8;
 // The statement, and PostgreSQL's answer to it.
@@ -12,7 +13,7 @@ export const FAULTS = {
       const code = await node.kill("SIGKILL");
       if (code !== null) surprises.push(`A node had ended by itself, with code ${code}`);
       await wait();
-      await node.start();
+      await supervised(node.start);
     },
   },
   "SIGTERM a node": {
@@ -21,7 +22,7 @@ export const FAULTS = {
       const code = await node.kill("SIGTERM");
       if (code !== 0) surprises.push(`A node answered SIGTERM with exit code ${code}`);
       await wait();
-      await node.start();
+      await supervised(node.start);
     },
   },
   "SIGSTOP a node": {

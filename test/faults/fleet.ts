@@ -7,10 +7,11 @@ export const GROUPS = 25;
 /** Registered and never connected, so that its commands run into their deadline. */
 export const ABSENT_AGENT = "absent";
 
-/** Quicker than the SDK's defaults, so that an agent leaves a paused node before it wakes. */
+// One agent in four leaves a paused node before it wakes. Most of the others are still on it then.
+const IMPATIENT_MS = 5000;
+
 export const LINK = {
   transport: "websocket",
-  heartbeatIntervalMs: 5000,
   reconnect: { firstMs: 250, maxMs: 2000 },
 };
 
@@ -44,8 +45,15 @@ export async function startFleet({ url, operator, observed, defer }) {
     const numbers = Array.from({ length: GROUPS }, (_, n) => registered.length + n);
     registered.push(...(await Promise.all(numbers.map(register))));
   }
-  const agents = registered.map(({ credential }) =>
-    connectAgent({ ...LINK, url, token: credential.access_token, handlers, onError }),
+  const agents = registered.map(({ credential }, n) =>
+    connectAgent({
+      ...LINK,
+      url,
+      token: credential.access_token,
+      handlers,
+      onError,
+      heartbeatIntervalMs: n % 4 ? undefined : IMPATIENT_MS,
+    }),
   );
   const close = () => Promise.all(agents.map((agent) => agent.close({ graceMs: 0 })));
   defer(close);

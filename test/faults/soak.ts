@@ -10,6 +10,8 @@ import { hasUnfinishedCommands, readStored } from "./stored.ts";
 import { startSubscribers } from "./subscribers.ts";
 import { startTopology } from "./topology.ts";
 
+const BUSY_HANDLERS = 5;
+const CONNECT_MS = 20_000;
 const BETWEEN_FAULTS_MS = 1000;
 // Far more than recovery needs. It bounds a run that has gone wrong, and is no measure of speed.
 const PATIENCE_MS = 60_000;
@@ -46,17 +48,18 @@ async function run({ seed, seconds, signal, onFault, defer }) {
     await pause(ms, signal);
     signal.throwIfAborted();
   }
-  let deadline = performance.now() + PATIENCE_MS;
-  async function until(what, holds) {
+  async function until(holds, deadline) {
     while (!(await holds())) {
-      if (performance.now() > deadline) return void surprises.push(`It never came true that ${what}`);
+      if (performance.now() > deadline) return false;
       await wait(200);
     }
+    return true;
   }
 
   await operator.policies.create(POLICY);
   const fleet = await startFleet(shared);
-  await until("every agent had connected", fleet.isConnected);
+  // On a starved machine the last agents connect under load. All must be there at the end.
+  await until(fleet.isConnected, performance.now() + CONNECT_MS);
   const subscribers = startSubscribers(shared);
   const memory = sampleMemory(nodes, defer);
   const load = startLoad({ ...shared, dice: diceFor(seed, "load") });
@@ -70,6 +73,8 @@ async function run({ seed, seconds, signal, onFault, defer }) {
     if (round.length === 0) round.push(...drawRound(dice, nodes.length));
     const { kind, node, lastsMs } = round.shift();
     await wait(BETWEEN_FAULTS_MS);
+    // A fault proves little unless it meets accepted work.
+    await until(() => fleet.busy.size >= BUSY_HANDLERS, performance.now() + 5000);
     faults.push({ kind, node, at: elapsed() });
     onFault(faults.at(-1));
     await FAULTS[kind].inflict({
@@ -84,7 +89,10 @@ async function run({ seed, seconds, signal, onFault, defer }) {
   load.stop();
   const loadSeconds = elapsed();
 
-  deadline = performance.now() + PATIENCE_MS;
+  const deadline = performance.now() + PATIENCE_MS;
+  async function expect(what, holds) {
+    if (!(await until(holds, deadline))) surprises.push(`It never came true that ${what}`);
+  }
   const settled = {
     "every node was ready": async () => (await Promise.all(nodes.map(isReady))).every(Boolean),
     "every agent was back": fleet.isConnected,
@@ -92,7 +100,7 @@ async function run({ seed, seconds, signal, onFault, defer }) {
     "every command had ended": async () => !(await hasUnfinishedCommands(postgres.url)),
     "every cancelled handler was told": () => fleet.busy.size === 0,
   };
-  for (const [what, holds] of Object.entries(settled)) await until(what, holds);
+  for (const [what, holds] of Object.entries(settled)) await expect(what, holds);
   const settleSeconds = elapsed() - loadSeconds;
 
   await fleet.close();
@@ -101,9 +109,9 @@ async function run({ seed, seconds, signal, onFault, defer }) {
       ({ data }) => data.length === 0,
       () => false,
     );
-  await until("the closed agents were offline", isNobodyOnline);
+  await expect("the closed agents were offline", isNobodyOnline);
   const stored = await readStored(postgres.url);
-  await until("every subscriber had caught up", () => subscribers.haveRead(stored.head.seq));
+  await expect("every subscriber had caught up", () => subscribers.haveRead(stored.head.seq));
   const logs = nodes.map(({ output }) => output);
   // A copy, because stopping the cluster is no part of what was observed.
   return { observed: structuredClone(observed), stored, faults, memory, logs, loadSeconds, settleSeconds };

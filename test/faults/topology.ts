@@ -9,6 +9,16 @@ import { wiretap } from "./wiretap.ts";
 
 const NODES = 3;
 
+/** A node that cannot reach PostgreSQL in time ends at start, as on a starved machine. A supervisor tries again. */
+export async function supervised(start, tries = 5) {
+  try {
+    return await start();
+  } catch (error) {
+    if (tries === 1 || !error.message.includes("DATABASE_URL: cannot connect")) throw error;
+    return supervised(start, tries - 1);
+  }
+}
+
 /** balancer -> three node processes -> Redis, and through a proxy that can lose a commit -> PostgreSQL. */
 export async function startTopology(observed, defer) {
   async function owned(starting) {
@@ -30,7 +40,9 @@ export async function startTopology(observed, defer) {
     database: { dataDir, databaseUrl: proxied.href },
     env: { REDIS_URL: redis.url, CONTROLBUS_SECRET: randomBytes(32).toString("hex") },
   };
-  const starting = Array.from({ length: NODES }, () => owned(startServerProcess("postgresql", options)));
+  const starting = Array.from({ length: NODES }, () =>
+    owned(supervised(() => startServerProcess("postgresql", options))),
+  );
   // Even if one fails, the others must have started before they can be stopped.
   await Promise.allSettled(starting);
   const nodes = await Promise.all(starting);
