@@ -1,81 +1,64 @@
-import { Agent, request } from "node:http";
-import { availableParallelism } from "node:os";
-import { freshDatabase } from "../support/engines.ts";
-import { startPostgres } from "../support/postgres.ts";
+import { availableParallelism, cpus, totalmem } from "node:os";
+import { Argument, InvalidArgumentError, Option, program } from "commander";
 import { programs } from "../support/programs.ts";
-import { startServerProcess } from "../support/server-process.ts";
+import { describeFigures, describeTargets } from "./report.ts";
+import { fanOut } from "./scenarios/fan-out.ts";
+import { fleetWide } from "./scenarios/fleet-wide.ts";
+import { lifecycles, oneAgent } from "./scenarios/lifecycles.ts";
+import { memory } from "./scenarios/memory.ts";
+import { reconnect } from "./scenarios/reconnect.ts";
+import { removeInstallations } from "./servers/controlbus.ts";
 
-const WARM_UP_MS = 2000;
-const MEASURE_MS = 5000;
+const SCENARIOS = {
+  lifecycles,
+  "one-agent": oneAgent,
+  "fleet-wide": fleetWide,
+  "fan-out": fanOut,
+  memory,
+  reconnect,
+};
+const SERVERS = ["floor", "stack", "controlbus", "controlbus-postgresql"];
 
-const connections = new Agent({ keepAlive: true });
+const between =
+  (least, most, { whole = true } = {}) =>
+  (text) => {
+    const value = Number(text);
+    if (value >= least && value <= most && (!whole || Number.isInteger(value))) return value;
+    throw new InvalidArgumentError(`It must be a ${whole ? "whole " : ""}number from ${least} to ${most}.`);
+  };
 
-function issue(server, slug) {
-  const body = JSON.stringify({ target: { type: "entity", id: slug }, command_type: "ping" });
-  const headers = { authorization: `Bearer ${server.admin.token}`, "content-type": "application/json" };
-  return new Promise((resolve, reject) => {
-    request(`${server.url}/api/v1/commands`, { method: "POST", headers, agent: connections }, (response) =>
-      response.statusCode === 202
-        ? resolve(response.resume())
-        : reject(new Error(`HTTP ${response.statusCode}`)),
-    )
-      .on("error", reject)
-      .end(body);
-  });
+program
+  .name("npm run bench --")
+  .addArgument(new Argument("[scenario...]", "default: all").choices(Object.keys(SCENARIOS)))
+  .option("--seconds <n>", "how long a rate is measured", between(0.05, 60, { whole: false }), 6)
+  .option("--agents <n>", "for fleet-wide, memory and reconnect", between(1, 25_000), 10_000)
+  .option("--subscribers <n>", "for fan-out", between(1, 25_000), 1000)
+  .addOption(new Option("--only <server...>", "leave out the other servers").choices(SERVERS))
+  .option("--profile <folder>", "save a CPU profile of each measurement, which slows it")
+  .option("--json", "print one JSON document")
+  .parse();
+const options = program.opts();
+const chosen = program.args.length > 0 ? program.args : Object.keys(SCENARIOS);
+
+// Exiting runs the handlers that end the databases and delete their files.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
+process.on("exit", removeInstallations);
+if (!programs.redis) console.error("redis-server was not found, so the assembled stack is left out.");
+if (!programs.postgres) console.error("initdb was not found, so PostgreSQL is left out.");
+
+const print = options.json ? () => {} : console.log;
+const machine = {
+  node: process.version,
+  cpu: cpus()[0]?.model,
+  cores: availableParallelism(),
+  memory_GB: Math.round(totalmem() / 1e9),
+};
+print(`Node ${machine.node}, ${machine.cores} cores of ${machine.cpu}, ${machine.memory_GB} GB\n`);
+
+const scenarios = {};
+for (const name of chosen) {
+  scenarios[name] = await SCENARIOS[name](options);
+  print(describeFigures(scenarios[name].figures));
 }
-
-/** Returns a function that runs one lifecycle: issue, dispatch, accept and confirmed completion. */
-async function connect(server, slug) {
-  const agent = await server.agent({ slug });
-  const socket = await server.socket(agent);
-  const topic = `agent:${agent.id}`;
-  await socket.join(topic, {});
-  await socket.call(topic, "agent.ready", {});
-  async function answer() {
-    const command_id = (await socket.next("command.dispatch")).payload.data.id;
-    const replies = await Promise.all(
-      ["command.accepted", "command.complete"].map((event) => socket.call(topic, event, { command_id })),
-    );
-    if (replies.some(({ status }) => status !== "ok")) throw new Error("A report was refused");
-  }
-  return () => Promise.all([issue(server, slug), answer()]);
-}
-
-async function measure(engine, database, agents) {
-  const server = await startServerProcess(engine, { database });
-  try {
-    const lifecycles = await Promise.all(
-      Array.from({ length: agents }, (_, n) => connect(server, `agent-${n}`)),
-    );
-    const from = performance.now() + WARM_UP_MS;
-    const times = [];
-    await Promise.all(
-      lifecycles.map(async (lifecycle) => {
-        for (let start = performance.now(); start < from + MEASURE_MS; start = performance.now()) {
-          await lifecycle();
-          if (start >= from) times.push(performance.now() - start);
-        }
-      }),
-    );
-    times.sort((a, b) => a - b);
-    const percentile = (share) => Number(times[Math.floor(times.length * share)].toFixed(1));
-    const rate = Math.round(times.length / (MEASURE_MS / 1000));
-    return { engine, agents, "lifecycles/s": rate, "p50 ms": percentile(0.5), "p99 ms": percentile(0.99) };
-  } finally {
-    await server.stop();
-    await database.drop();
-  }
-}
-
-const postgres = programs.postgres ? await startPostgres({ fsync: true }) : null;
-const rows = [];
-try {
-  for (const engine of postgres ? ["sqlite", "postgresql"] : ["sqlite"]) {
-    for (const agents of [1, 128])
-      rows.push(await measure(engine, await freshDatabase(engine, postgres?.url), agents));
-  }
-} finally {
-  await postgres?.stop();
-}
-console.log(`Node ${process.version}, ${availableParallelism()} cores`);
-console.table(rows);
+print(describeTargets(Object.values(scenarios).flatMap(({ targets }) => targets)));
+if (options.json) console.log(JSON.stringify({ machine, options, scenarios }, null, 2));

@@ -1,19 +1,38 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { freePort } from "./postgres.ts";
 import { programs } from "./programs.ts";
 
-/** Starts a Redis of its own on a free loopback port. It keeps nothing on disk. */
-export async function startRedis() {
+/** Starts a Redis of its own on a free loopback port. Only a `durable` one writes to disk, syncing each write. */
+export async function startRedis({ durable = false } = {}) {
   const port = await freePort();
-  const args = ["--port", String(port), "--bind", "127.0.0.1", "--save", "", "--appendonly", "no"];
+  const folder = durable && mkdtempSync(join(tmpdir(), "controlbus-redis-"));
+  const keeping = folder
+    ? [
+        "--dir",
+        folder,
+        "--appendonly",
+        "yes",
+        "--appendfsync",
+        "always",
+        "--auto-aof-rewrite-percentage",
+        "0",
+      ]
+    : ["--appendonly", "no"];
+  const args = ["--port", String(port), "--bind", "127.0.0.1", "--save", "", ...keeping];
   let server;
-  const discard = () => server?.kill("SIGKILL");
+
+  function discard() {
+    server?.kill("SIGKILL");
+    if (folder) rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+  }
 
   async function crash() {
     if (!server?.pid || server.exitCode !== null || server.signalCode !== null) return;
-    discard();
+    server.kill("SIGKILL");
     await once(server, "exit");
   }
 
@@ -35,6 +54,7 @@ export async function startRedis() {
   return {
     url: `redis://127.0.0.1:${port}`,
     port,
+    pid: () => server.pid,
     crash,
     /** Starts it again on the same port, crashing it first if it runs. */
     restart,
@@ -44,6 +64,7 @@ export async function startRedis() {
     async stop() {
       await crash();
       process.off("exit", discard);
+      discard();
     },
   };
 }

@@ -1,0 +1,49 @@
+// What the baselines send: ControlBus's replies and events, field for field.
+import { randomUUID } from "node:crypto";
+
+const WORKSPACE_ID = randomUUID();
+const OPERATOR = { id: randomUUID(), email: "operator@example.com" };
+const LEASE_MS = 60_000;
+
+export function envelope(type, seq, data) {
+  const occurred_at = new Date().toISOString();
+  return { id: randomUUID(), type, seq, workspace_id: WORKSPACE_ID, occurred_at, data };
+}
+
+export function issued(id, { target, command_type, payload, timeout_seconds = 30 }, targets) {
+  return {
+    id,
+    target,
+    command_type,
+    payload,
+    label: null,
+    correlation_id: id,
+    priority: "normal",
+    timeout_seconds,
+    status: "pending",
+    outcome: null,
+    issued_at: new Date().toISOString(),
+    issued_by: OPERATOR.email,
+    principal_id: OPERATOR.id,
+    counts: { queued: targets },
+  };
+}
+
+let seq = 0;
+
+export function dispatch(id, commandId, { command_type, payload }, agent) {
+  return envelope("command.dispatch", ++seq, {
+    id,
+    status: "dispatched",
+    parent_command_id: commandId,
+    service_agent_id: agent.id,
+    correlation_id: commandId,
+    command_type,
+    priority: "normal",
+    attempt: 1,
+    lease_expires_at: new Date(Date.now() + LEASE_MS).toISOString(),
+    service_agent: { id: agent.id, slug: agent.slug, name: agent.slug },
+    created_by_user: OPERATOR,
+    payload,
+  });
+}
