@@ -58,7 +58,7 @@ async function inOneTransaction(source: Engine, target: Engine, options: MoveOpt
     const names = (await source.sql.select(SQLITE_TABLES)).map(({ name }) => name);
     for (const [name, table] of await describeTables(target.sql, names)) {
       options.onTable?.(name);
-      moved.rows[name] = await copyTable(source.sql, target.sql, table);
+      moved.rows[name] = await copyTable(source.sql, target, table);
       await target.execute(`ANALYZE ${table.name}`);
     }
     // Read back from PostgreSQL, so that it is the copy that is proved.
@@ -82,7 +82,7 @@ async function refuseIfUsed(sql: Sql): Promise<void> {
   }
 }
 
-async function copyTable(from: Sql, to: Sql, table: Table<AnyRow>): Promise<number> {
+async function copyTable(from: Sql, to: Engine, table: Table<AnyRow>): Promise<number> {
   // The driver would round a long integer that it read as a number.
   const list = Object.entries(table.columns).map(([name, type]) =>
     type === "bigint" ? `CAST(${name} AS TEXT)` : name,
@@ -92,13 +92,15 @@ async function copyTable(from: Sql, to: Sql, table: Table<AnyRow>): Promise<numb
     columns: { ...table.columns, rowid: "int" },
   };
   for (let rows = await from.select(page, 0); rows.length > 0; ) {
-    await to.insert(table, rows).catch((error: Error) => {
+    await to.sql.insert(table, rows);
+    // Waits for the page, so that only one is in memory.
+    await to.execute("SELECT 1").catch((error: Error) => {
       throw new Error(`PostgreSQL refused a row of ${table.name}: ${error.message}`);
     });
     rows = await from.select(page, Number(rows.at(-1)?.rowid));
   }
 
-  const [held, arrived] = [await countRows(from, table), await countRows(to, table)];
+  const [held, arrived] = [await countRows(from, table), await countRows(to.sql, table)];
   if (held !== arrived) throw new Error(`${table.name} has ${held} rows, but ${arrived} arrived`);
   return arrived;
 }

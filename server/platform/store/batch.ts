@@ -78,7 +78,7 @@ export class Batch implements Transaction {
     const heads = new Map(this.#heads);
     const eventCount = this.#events.length;
     const effectCount = this.effects.length;
-    await this.#engine.execute("SAVEPOINT attempt");
+    this.#engine.post("SAVEPOINT attempt");
     try {
       const value = await lend(this, work);
       await this.#engine.execute("RELEASE attempt");
@@ -99,7 +99,7 @@ export class Batch implements Transaction {
       await this.sql.update(LOG_HEADS, [...this.#heads.values()]);
     }
     this.mayBeStored = this.#engine.name !== "sqlite";
-    await this.#engine.execute("COMMIT");
+    await this.#engine.commit();
   }
 
   /** Whether `wasStored` has anything to look for. */

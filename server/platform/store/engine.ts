@@ -14,6 +14,10 @@ export interface Engine {
   begin(workspaceIds: readonly string[]): Promise<LogHead[]>;
   /** Runs statements without parameters on the writing connection. */
   execute(statements: string): Promise<void>;
+  /** Like `execute` inside a transaction, but a failure may be left for the next statement to report. */
+  post(statement: string): void;
+  /** Resolves once the transaction is on disk. */
+  commit(): Promise<void>;
   /** Ends the transaction, if there still is one. Never rejects. */
   abandon(): Promise<void>;
   /** Runs `work` in a transaction that keeps every other process from migrating. */

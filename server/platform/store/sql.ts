@@ -18,7 +18,10 @@ export interface Query<Row> {
 
 export type SqlValue = string | number | Date | readonly string[];
 
-/** Prepared, batched SQL. Each call is at most one round trip, whatever the number of rows. */
+/**
+ * Prepared, batched SQL. A read is one round trip, whatever the number of rows. A change is not waited for on
+ * PostgreSQL, so its error may come from a later call. Either way it fails the write that made it.
+ */
 export interface Sql {
   select<Row>(query: Query<Row>, ...values: SqlValue[]): Promise<Row[]>;
   insert<Row>(table: Table<Row>, rows: readonly Row[]): Promise<void>;

@@ -5,6 +5,7 @@ import { LOG_HEADS } from "../../events/log-tables.ts";
 import { StartError } from "../../start-error.ts";
 import { type Engine, insideLane } from "../engine.ts";
 import { PrismaClient } from "../generated/postgresql/client.ts";
+import type { LogHead } from "../generated/sqlite/client.ts";
 import { selectFrom } from "../sql.ts";
 import type { Db } from "../types.ts";
 import { openReader } from "./reader.ts";
@@ -37,8 +38,13 @@ export async function openPostgresql(url: string, exclusive: boolean, timeoutMs 
 
   const reader = openReader(config, timeoutMs);
   const writer = new PrismaClient({ adapter: insideLane(await new PrismaPg(connection.asPool()).connect()) });
-  const sql = postgresqlSql(connection.query);
+  const sql = postgresqlSql(connection);
   const execute = async (statements: string): Promise<void> => void (await connection.query(statements));
+
+  async function lockHeads(workspaceIds: readonly string[]): Promise<LogHead[]> {
+    const [, heads] = await Promise.all([execute("BEGIN"), sql.select(LOCK_HEADS, workspaceIds)]);
+    return heads;
+  }
 
   return {
     name: "postgresql",
@@ -48,16 +54,16 @@ export async function openPostgresql(url: string, exclusive: boolean, timeoutMs 
     sql,
     async begin(workspaceIds) {
       await connection.open();
-      await execute("BEGIN");
-      const heads = await sql.select(LOCK_HEADS, workspaceIds);
+      const heads = await lockHeads(workspaceIds);
       if (heads.length === workspaceIds.length) return heads;
       // Starts over, because locking the new heads on top of the others would break the order.
       await execute("ROLLBACK");
       await connection.query(CREATE_HEADS, [workspaceIds, GENESIS_HASH]);
-      await execute("BEGIN");
-      return sql.select(LOCK_HEADS, workspaceIds);
+      return lockHeads(workspaceIds);
     },
     execute,
+    post: connection.post,
+    commit: () => connection.commit(),
     abandon: async () => connection.drop(),
     migrating: (work) =>
       connection.patiently(async () => {
@@ -66,7 +72,7 @@ export async function openPostgresql(url: string, exclusive: boolean, timeoutMs 
         );
         try {
           await work();
-          await execute("COMMIT");
+          await connection.commit();
         } catch (error) {
           await execute("ROLLBACK");
           throw error;

@@ -1,8 +1,9 @@
-import type { QueryArrayConfig, QueryArrayResult } from "pg";
+import type { QueryArrayConfig } from "pg";
 import { isoTime } from "../../iso-time.ts";
 import { cachedBy } from "../engine.ts";
 import { type AnyRow, type Converters, rowDecoder, rowEncoder } from "../rows.ts";
 import { type ColumnType, columnNames, type Query, type Sql, type SqlValue, type Table } from "../sql.ts";
+import type { WritingConnection } from "./writing-connection.ts";
 
 const TYPE_NAMES: Record<ColumnType, string> = {
   text: "text",
@@ -23,12 +24,12 @@ const DECODE: Converters = {
 };
 const AS_TEXT = { getTypeParser: () => (text: string) => text } as QueryArrayConfig["types"];
 
-export function postgresqlSql(send: (config: QueryArrayConfig) => Promise<QueryArrayResult>): Sql {
+export function postgresqlSql(connection: WritingConnection): Sql {
   let statementCount = 0;
 
-  function prepare(text: string): (values: unknown[]) => Promise<QueryArrayResult> {
+  function prepare(text: string): (values: unknown[]) => QueryArrayConfig {
     const name = `controlbus_${statementCount++}`;
-    return (values) => send({ name, text, values, rowMode: "array", types: AS_TEXT });
+    return (values) => ({ name, text, values, rowMode: "array", types: AS_TEXT });
   }
 
   /** All rows travel as one JSON parameter, so that one prepared statement serves any number of them. */
@@ -40,23 +41,25 @@ export function postgresqlSql(send: (config: QueryArrayConfig) => Promise<QueryA
     const casts = Object.entries(table.columns).map(
       ([name, type], index) => `(value->>${index})::${TYPE_NAMES[type]} AS ${name}`,
     );
-    const run = prepare(statement(names, `SELECT ${casts} FROM jsonb_array_elements($1::jsonb)`));
+    const bind = prepare(statement(names, `SELECT ${casts} FROM jsonb_array_elements($1::jsonb)`));
     const encode = rowEncoder(table.columns, names, ENCODE);
     return async (rows) => {
-      if (rows.length > 0) await run([JSON.stringify((rows as AnyRow[]).map(encode))]);
+      if (rows.length > 0) connection.post(bind([JSON.stringify((rows as AnyRow[]).map(encode))]));
     };
   }
 
   const selecting = cachedBy((query: Query<AnyRow>) => {
     let count = 0;
-    const run = prepare(
+    const bind = prepare(
       query.text.replace(/IN \(\?\.\.\.\)|\?/g, (mark) =>
         mark === "?" ? `$${++count}` : `= ANY($${++count}::text[])`,
       ),
     );
     const decode = rowDecoder(query.columns, DECODE);
     return async (values: SqlValue[]) => {
-      const { rows } = await run(values.map((value) => (value instanceof Date ? isoTime(value) : value)));
+      const { rows } = await connection.query(
+        bind(values.map((value) => (value instanceof Date ? isoTime(value) : value))),
+      );
       return rows.map(decode);
     };
   });
@@ -81,7 +84,7 @@ export function postgresqlSql(send: (config: QueryArrayConfig) => Promise<QueryA
     insert: (table, rows) => inserting(table as Table<AnyRow>)(rows),
     update: (table, rows) => updating(table as Table<AnyRow>)(lastOfEachKey(table, rows)),
     async delete(table, keys) {
-      if (keys.length > 0) await deleting(table as Table<AnyRow>)([keys]);
+      if (keys.length > 0) connection.post(deleting(table as Table<AnyRow>)([keys]));
     },
   };
 }

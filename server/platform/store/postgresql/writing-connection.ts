@@ -2,6 +2,7 @@ import pg from "pg";
 import { StartError } from "../../start-error.ts";
 
 const SERVER_LOCK = 0x63_62_01;
+const ALREADY_FAILED = "25P02";
 
 /** Shorter than the timeout, so that the nodes that wait for a frozen one's locks do not give up. */
 const FROZEN_SHARE = 0.6;
@@ -36,10 +37,12 @@ export class WritingConnection {
   #timeoutMs: number;
   #client: pg.Client | null = null;
   #session: string | null = null;
+  /** Why a posted statement failed, until someone has been told. */
+  #failure: unknown = null;
 
   /** A `timeoutMs` of 0 waits for ever. */
   constructor(config: pg.ClientConfig, exclusive: boolean, timeoutMs: number) {
-    this.#config = config;
+    this.#config = { ...config, pipeline: true };
     this.#exclusive = exclusive;
     this.#timeoutMs = timeoutMs;
   }
@@ -48,10 +51,34 @@ export class WritingConnection {
     statement: string | pg.QueryConfig,
     values?: unknown[],
   ): Promise<pg.QueryResult> => {
-    const client = this.#client;
-    if (!client) throw new Error("The connection to PostgreSQL was lost");
-    return this.#inTime(client, client.query(statement, values));
+    const client = this.#gathering();
+    try {
+      return await this.#inTime(client, client.query(statement, values));
+    } catch (error) {
+      throw (error as pg.DatabaseError).code === ALREADY_FAILED ? (this.#failure ?? error) : error;
+    } finally {
+      this.#failure = null;
+    }
   };
+
+  /**
+   * Sends a statement of an open transaction without waiting for its answer. If it fails, PostgreSQL refuses
+   * all that follows, and the next `query` or `commit` rejects with its error.
+   */
+  readonly post = (statement: string | pg.QueryConfig): void => {
+    this.#gathering()
+      .query(statement)
+      .catch((error: unknown) => {
+        this.#failure ??= error;
+      });
+  };
+
+  async commit(): Promise<void> {
+    const client = this.#gathering();
+    // The COMMIT of a failed transaction succeeds, as a ROLLBACK.
+    const { command } = await this.#inTime(client, client.query("COMMIT"));
+    if (command !== "COMMIT") throw this.#failure ?? new Error("PostgreSQL rolled the transaction back");
+  }
 
   async open(): Promise<void> {
     if (this.#client) return;
@@ -68,6 +95,7 @@ export class WritingConnection {
       throw error;
     }
     this.#client = client;
+    this.#failure = null;
   }
 
   /** Ends the transaction with the connection. The next may reach a healthier server, as after a failover. */
@@ -96,6 +124,17 @@ export class WritingConnection {
   /** Prisma's adapter takes only a pool. This one never connects, and sends each query here. */
   asPool(): pg.Pool {
     return Object.assign(new pg.Pool(), { query: this.query });
+  }
+
+  /** The client, set to send in one packet all that it is given before this process next waits. */
+  #gathering(): pg.Client {
+    if (!this.#client) throw new Error("The connection to PostgreSQL was lost");
+    const { stream } = this.#client.connection;
+    if (!stream.writableCorked) {
+      stream.cork();
+      process.nextTick(() => stream.uncork());
+    }
+    return this.#client;
   }
 
   async #prepare(client: pg.Client): Promise<void> {

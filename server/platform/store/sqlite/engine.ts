@@ -57,6 +57,8 @@ async function connect(file: string, unlock: () => void): Promise<Engine> {
       return [...heads, ...missing];
     },
     execute: async (statements) => void database.exec(statements),
+    post: (statement) => void database.exec(statement),
+    commit: async () => void database.exec("COMMIT"),
     async abandon() {
       try {
         database.exec("ROLLBACK");
