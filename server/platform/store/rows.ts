@@ -4,25 +4,12 @@ export type AnyRow = Record<string, unknown>;
 export type AnyColumns = Readonly<Record<string, ColumnType>>;
 export type Converters = Partial<Record<ColumnType, (value: never) => unknown>>;
 
-type Convert = ((value: unknown) => unknown) | undefined;
-
 /** Makes a function that turns a driver's list of values into a row. */
 export function rowDecoder(columns: AnyColumns, converters: Converters): (values: unknown[]) => AnyRow {
-  const plan = Object.entries(columns).map(([name, type]) => ({
-    name,
-    convert: converters[type] as Convert,
-  }));
-  // Copying a finished object keeps rows in V8's fast form; adding thirty keys one by one would not.
-  const blank: AnyRow = JSON.parse(JSON.stringify(Object.fromEntries(plan.map(({ name }) => [name, null]))));
-  return (values) => {
-    const row = { ...blank };
-    let index = 0;
-    for (const { name, convert } of plan) {
-      const value = values[index++];
-      if (value !== null) row[name] = convert ? convert(value) : value;
-    }
-    return row;
-  };
+  const fields = Object.entries(columns).map(
+    ([name, type], index) => `${JSON.stringify(name)}: ${converted(`from[${index}]`, type, converters)}`,
+  );
+  return compile(`{ ${fields} }`, converters);
 }
 
 /** Makes a function that turns a row into a driver's list of values, in the order of `names`. */
@@ -31,10 +18,20 @@ export function rowEncoder(
   names: readonly string[],
   converters: Converters,
 ): (row: AnyRow) => unknown[] {
-  const plan = names.map((name) => ({ name, convert: converters[columns[name] ?? "text"] as Convert }));
-  return (row) =>
-    plan.map(({ name, convert }) => {
-      const value = row[name];
-      return convert && value !== null ? convert(value) : value;
-    });
+  const values = names.map((name) =>
+    converted(`from[${JSON.stringify(name)}]`, columns[name] ?? "text", converters),
+  );
+  return compile(`[${values}]`, converters);
+}
+
+function converted(value: string, type: ColumnType, converters: Converters): string {
+  return converters[type] ? `${value} === null ? null : convert.${type}(${value})` : value;
+}
+
+/**
+ * A loop over the columns would look each one up by name for every row, which V8 does several times slower.
+ * The source holds only quoted column names, never a value.
+ */
+function compile<From, To>(expression: string, converters: Converters): (from: From) => To {
+  return new Function("convert", `return (from) => (${expression});`)(converters);
 }

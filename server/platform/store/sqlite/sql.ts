@@ -1,11 +1,11 @@
 import type { Database } from "better-sqlite3";
-import { isoTime } from "../../iso-time.ts";
+import { isoTime, rememberingTimes } from "../../iso-time.ts";
 import { cachedBy } from "../engine.ts";
 import { type AnyRow, type Converters, rowDecoder, rowEncoder } from "../rows.ts";
 import { columnNames, type Query, type Sql, type SqlValue, type Table } from "../sql.ts";
 
 /** Times are compared as text, so they must be spelled as Prisma spells them. */
-const timeText = (time: Date): string => `${isoTime(time).slice(0, -1)}+00:00`;
+const timeText = rememberingTimes((time) => isoTime(time).replace("Z", "+00:00"));
 
 const ENCODE: Converters = { time: timeText, boolean: (value: boolean) => (value ? 1 : 0) };
 const DECODE: Converters = {
