@@ -66,6 +66,27 @@ describe.each(engines)("prepared SQL on %s", (engine) => {
     ).toEqual(rows);
   });
 
+  it.each([
+    ["ends", async () => {}],
+    ["reads", ({ sql }) => sql.select(BY_ID, [])],
+    ["uses Prisma", ({ db }) => db.workspace.count()],
+  ])("fails only the write whose insert is refused, with the cause, if it then %s", async (_what, goOn) => {
+    const [before, twice, after] = [row(), row(), row()];
+    const results = await Promise.allSettled([
+      write(({ sql }) => sql.insert(WORKSPACES, [before])),
+      write(async (tx) => {
+        await tx.sql.insert(WORKSPACES, [twice]);
+        await tx.sql.insert(WORKSPACES, [twice]);
+        await goOn(tx);
+      }),
+      write(({ sql }) => sql.insert(WORKSPACES, [after])),
+    ]);
+    expect(results.map(({ status }) => status)).toEqual(["fulfilled", "rejected", "fulfilled"]);
+    expect(results[1].reason.message).toMatch(/unique constraint/i);
+    const ids = [before.id, twice.id, after.id];
+    expect(await write(({ sql }) => sql.select(BY_ID, ids))).toEqual([before, after]);
+  });
+
   it("updates and deletes by key, and the last of two updates of a row wins", async () => {
     const [a, b, c] = [row(), row(), row()];
     const found = await write(async ({ sql }) => {
