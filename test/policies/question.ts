@@ -24,5 +24,9 @@ export function question({ payload = {}, fields = {}, agents = [agent()] } = {})
 }
 
 export function judge(rules, asked = {}) {
-  return compileRuleSet("1", [{ id: "safety", name: "Safety", rules }]).judge(question(asked));
+  const judging = compileRuleSet("1", [{ id: "safety", name: "Safety", rules }]).judge(question(asked));
+  for (;;) {
+    const { done, value } = judging.next();
+    if (done) return value;
+  }
 }

@@ -35,7 +35,7 @@ function shapeFault({ when, field, min, max }: DraftRule): Fault | null {
 
 function conditionFault(rule: DraftRule, question: PolicyQuestion, meter: Meter): Fault | null {
   try {
-    matcherOf(rule)(question, new Variables(question), meter);
+    matcherOf(rule).holds(new Variables(question), meter, question.command);
     return null;
   } catch (error) {
     const { message, position, missingKey } = toConditionError(error);

@@ -39,7 +39,8 @@ export type Verdict = { effect: "allow" } | { effect: RuleEffect; reason: string
 export interface RuleSet {
   /** Differs whenever the workspace's policies do. */
   readonly revision: string;
-  judge(question: PolicyQuestion): Verdict;
+  /** Stops between targets, so that the caller can let other work run while a fleet is judged. */
+  judge(question: PolicyQuestion): Iterator<void, Verdict>;
 }
 
 export interface PolicyPort {

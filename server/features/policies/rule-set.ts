@@ -3,32 +3,27 @@ import { compileCondition } from "./cel/condition.ts";
 import { toConditionError } from "./cel/condition-error.ts";
 import { Meter } from "./cel/meter.ts";
 import { isNumeric } from "./cel/values.ts";
-import type { PolicyQuestion, RuleSet, Verdict } from "./port.ts";
+import type { PolicyCommand, PolicyQuestion, RuleSet, Verdict } from "./port.ts";
 import { Variables } from "./variables.ts";
 
 const ALLOW: Verdict = { effect: "allow" };
 
-export type Matcher = (question: PolicyQuestion, variables: Variables, meter: Meter) => boolean;
+export interface Matcher {
+  /** If not, one evaluation serves all the targets of a command. */
+  readonly readsAgent: boolean;
+  holds(variables: Variables, meter: Meter, command: PolicyCommand): boolean;
+}
 
 /** Throws for a condition that does not compile. */
 export function matcherOf(rule: Pick<Rule, "when" | "field" | "min" | "max">): Matcher {
   const { when, field = "", min = -Infinity, max = Infinity } = rule;
-  if (when === undefined) {
-    return ({ command }) => {
-      const value = command.fields.get(field);
+  if (when !== undefined) return compileCondition(when);
+  return {
+    readsAgent: false,
+    holds(_variables, _meter, { fields }) {
+      const value = fields.get(field);
       return value !== undefined && !(isNumeric(value) && value >= min && value <= max);
-    };
-  }
-
-  const { readsAgent, holds } = compileCondition(when);
-  if (!readsAgent) return (_question, variables, meter) => holds(variables, meter);
-  return ({ agents }, variables, meter) => {
-    let matched = false;
-    // Goes on after a match: the rule may yet throw on another target, which turns an approval into a veto.
-    for (variables.target = 0; variables.target < agents.length; variables.target++) {
-      if (holds(variables, meter)) matched = true;
-    }
-    return matched;
+    },
   };
 }
 
@@ -37,8 +32,11 @@ function storedMatcher(rule: Rule): Matcher {
   try {
     return matcherOf(rule);
   } catch (error) {
-    return () => {
-      throw error;
+    return {
+      readsAgent: false,
+      holds() {
+        throw error;
+      },
     };
   }
 }
@@ -51,26 +49,33 @@ export function compileRuleSet(
     rules.map((rule, index) => ({
       title: `Rule ${index + 1} of policy "${name}" (${rule.reason})`,
       verdict: { effect: rule.effect, reason: rule.reason, policy_id: id },
-      matches: storedMatcher(rule),
+      matcher: storedMatcher(rule),
     })),
   );
 
-  function judge(question: PolicyQuestion): Verdict {
+  function* judge(question: PolicyQuestion): Generator<void, Verdict> {
     const variables = new Variables(question);
     const meter = new Meter(question.agents.length);
     let approval: Verdict | undefined;
-    for (const { title, verdict, matches } of rules) {
+    for (const { title, verdict, matcher } of rules) {
+      const evaluations = matcher.readsAgent ? question.agents.length : 1;
+      let matched = false;
       try {
-        if (!matches(question, variables, meter)) continue;
+        // Goes on after a match: the rule may yet throw on another target, which turns an approval into a veto.
+        for (variables.target = 0; variables.target < evaluations; variables.target++) {
+          if (variables.target > 0) yield;
+          if (matcher.holds(variables, meter, question.command)) matched = true;
+        }
       } catch (error) {
         const reason = `${title} could not be evaluated: ${toConditionError(error).message}`;
         return { effect: "veto", reason, policy_id: verdict.policy_id };
       }
+      if (!matched) continue;
       if (verdict.effect === "veto") return verdict;
       approval ??= verdict;
     }
     return approval ?? ALLOW;
   }
 
-  return { revision, judge: rules.length === 0 ? () => ALLOW : judge };
+  return { revision, judge };
 }

@@ -2,7 +2,7 @@ import type { AgentCommand, Command } from "../../../platform/store/models.ts";
 import { type Query, type Sql, type SqlValue, selectFrom } from "../../../platform/store/sql.ts";
 import type { Tally } from "../rules/roll-up.ts";
 import { firstSeen } from "./once.ts";
-import { AGENT_COMMAND_UPDATES, AGENT_COMMANDS, COMMAND_UPDATES, COMMANDS } from "./tables.ts";
+import { AGENT_COMMAND_UPDATES, AGENT_COMMANDS, COMMAND_UPDATES, COMMANDS, selectIds } from "./tables.ts";
 
 const agentCommands = (condition: string): Query<AgentCommand> =>
   selectFrom(AGENT_COMMANDS, `agent_commands WHERE ${condition}`);
@@ -14,7 +14,9 @@ const IN_FLIGHT = agentCommands(
 );
 const NOTICE_DUE = agentCommands("agent_id IN (?...) AND notice_due");
 const UNFINISHED_OF_AGENT = agentCommands("agent_id = ? AND completed_at IS NULL");
-const UNFINISHED_OF_COMMAND = agentCommands("command_id = ? AND completed_at IS NULL");
+const UNFINISHED_OF_COMMAND = selectIds(
+  "SELECT id FROM agent_commands WHERE command_id = ? AND completed_at IS NULL",
+);
 const WHOLE_QUEUES = agentCommands(`agent_id IN (?...) AND ${QUEUED}`);
 const HEAD_OF_QUEUE = agentCommands(`agent_id = ? AND ${QUEUED} ORDER BY urgent DESC, command_seq LIMIT ?`);
 const COMMANDS_BY_ID = selectFrom(COMMANDS, "commands WHERE id IN (?...)");
@@ -72,7 +74,8 @@ export class Books {
   }
 
   async loadParts(ids: string[]): Promise<void> {
-    if (ids.length > 0) await this.#load(BY_ID, ids);
+    const missing = [...new Set(ids)].filter((id) => !this.#parts.has(id));
+    if (missing.length > 0) await this.#load(BY_ID, missing);
   }
 
   async loadKeys(keys: string[]): Promise<void> {
@@ -105,7 +108,8 @@ export class Books {
     await this.#loadCommands([commandId]);
     const command = this.#commands.get(commandId);
     if (!command) return [];
-    await this.#load(UNFINISHED_OF_COMMAND, commandId);
+    const unfinished = await this.#sql.select(UNFINISHED_OF_COMMAND, commandId);
+    await this.loadParts(unfinished.map(({ id }) => id));
     return command.parts.filter(({ row }) => !row.completed_at);
   }
 

@@ -13,6 +13,7 @@ import type { Move } from "../rules/move.ts";
 import { outcomeOf, recount, statusOf } from "../rules/roll-up.ts";
 import { Books, type CommandEntry, type Part } from "./books.ts";
 import { Depths } from "./depths.ts";
+import { Pace, PacedSql } from "./pace.ts";
 import { Roster } from "./roster.ts";
 import type { AgentRow } from "./tables.ts";
 
@@ -47,6 +48,7 @@ export class Ledger {
   readonly tx: Transaction;
   readonly workspaceId: string;
   readonly surroundings: Surroundings;
+  readonly pace: Pace;
   readonly books: Books;
   readonly roster: Roster;
   readonly depths: Depths;
@@ -61,9 +63,11 @@ export class Ledger {
     this.tx = tx;
     this.workspaceId = workspaceId;
     this.surroundings = surroundings;
-    this.books = new Books(tx.sql, workspaceId);
-    this.roster = new Roster(tx.sql, workspaceId);
-    this.depths = new Depths(tx.sql);
+    this.pace = new Pace(tx.sql);
+    const sql = new PacedSql(tx.sql, this.pace);
+    this.books = new Books(sql, workspaceId);
+    this.roster = new Roster(sql, workspaceId);
+    this.depths = new Depths(sql);
   }
 
   rules(): Promise<RuleSet> {
@@ -115,7 +119,10 @@ export class Ledger {
     await this.books.save();
     await this.roster.save();
     await this.surroundings.agents.relabel(this.tx, [...this.relabelled]);
-    for (const task of this.#afterSave) await task();
+    for (const task of this.#afterSave) {
+      if (this.pace.isDue) await this.pace.pause();
+      await task();
+    }
   }
 
   #rollUp(command: CommandEntry, before: AgentCommand, after: AgentCommand, actor: Actor): void {

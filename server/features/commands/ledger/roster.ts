@@ -4,15 +4,14 @@ import type { AgentConnection } from "../../../platform/store/models.ts";
 import { type Sql, selectFrom } from "../../../platform/store/sql.ts";
 import type { Vitals } from "../port.ts";
 import { firstSeen } from "./once.ts";
-import { AGENT_UPDATES, AGENTS, type AgentRow, CONNECTIONS } from "./tables.ts";
+import { ROWS_PER_SLICE } from "./pace.ts";
+import { AGENT_UPDATES, AGENTS, type AgentRow, CONNECTIONS, selectIds } from "./tables.ts";
 
 const BY_ID = selectFrom(AGENTS, "agents WHERE id IN (?...)");
 const BY_SLUG = selectFrom(AGENTS, "agents WHERE workspace_id = ? AND slug IN (?...)");
-const IN_WORKSPACE = selectFrom(AGENTS, "agents WHERE workspace_id = ?");
-const BY_TAG = selectFrom(
-  AGENTS,
-  `agent_labels JOIN agents ON agents.id = agent_labels.agent_id
-   WHERE agent_labels.workspace_id = ? AND agent_labels.kind = 'tag' AND agent_labels.value = ?`,
+const IN_WORKSPACE = selectIds("SELECT id FROM agents WHERE workspace_id = ?");
+const BY_TAG = selectIds(
+  "SELECT agent_id FROM agent_labels WHERE workspace_id = ? AND kind = 'tag' AND value = ?",
 );
 const CONNECTIONS_OF = selectFrom(CONNECTIONS, "agent_connections WHERE agent_id IN (?...)");
 
@@ -52,10 +51,11 @@ export class Roster {
 
   /** Reads them for every robot loaded so far, so that a group of commands shares one query. */
   async loadVitals(read: (robotIds: string[]) => Promise<Vitals[]>): Promise<void> {
-    if (this.#robotsWithoutVitals.length === 0) return;
-    for (const vitals of await read(this.#robotsWithoutVitals.splice(0))) {
-      const member = this.#members.get(vitals.robot_id);
-      if (member) member.vitals = vitals;
+    while (this.#robotsWithoutVitals.length > 0) {
+      for (const vitals of await read(this.#robotsWithoutVitals.splice(0, ROWS_PER_SLICE))) {
+        const member = this.#members.get(vitals.robot_id);
+        if (member) member.vitals = vitals;
+      }
     }
   }
 
@@ -73,7 +73,8 @@ export class Roster {
     const agents = await (target.type === "group"
       ? this.#sql.select(BY_TAG, this.#workspaceId, target.id)
       : this.#sql.select(IN_WORKSPACE, this.#workspaceId));
-    await this.#add(agents);
+    const missing = agents.map(({ id }) => id).filter((id) => !this.#members.has(id));
+    if (missing.length > 0) await this.#add(await this.#sql.select(BY_ID, missing));
     return agents.flatMap(({ id }) => this.#members.get(id) ?? []);
   }
 

@@ -1,5 +1,10 @@
 import type { Agent, AgentCommand, AgentConnection, Command } from "../../../platform/store/models.ts";
-import type { Columns, Table } from "../../../platform/store/sql.ts";
+import type { Columns, Query, Table } from "../../../platform/store/sql.ts";
+
+/** For what may be a whole fleet's rows: their ids are found at once, and the rows are read in slices. */
+export function selectIds(text: string): Query<{ id: string }> {
+  return { text, columns: { id: "text" } };
+}
 
 /** The columns of an agent that commands read. */
 export type AgentRow = Omit<Agent, "scopes" | "scopes_revision" | "created_at">;

@@ -4,12 +4,12 @@ import type { Ledger } from "../ledger/ledger.ts";
 import { cancel } from "../rules/endings.ts";
 import type { Step } from "./step.ts";
 
-function cancelParts(ledger: Ledger, parts: Part[], reason: string, actor: Actor): void {
-  for (const part of parts) {
+function cancelParts(ledger: Ledger, parts: Part[], reason: string, actor: Actor): Promise<void> {
+  return ledger.pace.each(parts, (part) => {
     ledger.applyDeadline(part);
-    if (part.row.completed_at) continue;
+    if (part.row.completed_at) return;
     ledger.apply(part, cancel(part.row, { code: "cancelled", message: reason }, ledger.tx.now), actor);
-  }
+  });
 }
 
 /** What has ended already stays as it is. */
@@ -26,9 +26,9 @@ export function cancelCommandStep(
     async apply(ledger) {
       const unfinished = await ledger.books.unfinishedOfCommand(commandId);
       const command = ledger.books.command(commandId);
-      for (const part of unfinished) ledger.applyDeadline(part);
+      await ledger.pace.each(unfinished, (part) => ledger.applyDeadline(part));
       if (command && !command.row.finished_at) command.row.reason ??= reason;
-      cancelParts(ledger, unfinished, reason, actor);
+      await cancelParts(ledger, unfinished, reason, actor);
       return command;
     },
   };
@@ -44,9 +44,9 @@ export function cancelPartStep(
     workspaceId,
     ticket: { priority: "urgent" },
     wants: { parts: [id] },
-    apply(ledger) {
+    async apply(ledger) {
       const part = ledger.books.part(id);
-      if (part) cancelParts(ledger, [part], reason, actor);
+      if (part) await cancelParts(ledger, [part], reason, actor);
       return part;
     },
   };
@@ -58,7 +58,12 @@ export function cancelAllOfAgentStep(workspaceId: string, agentId: string, actor
     workspaceId,
     wants: {},
     async apply(ledger) {
-      cancelParts(ledger, await ledger.books.unfinishedOfAgent(agentId), "The agent was deleted", actor);
+      await cancelParts(
+        ledger,
+        await ledger.books.unfinishedOfAgent(agentId),
+        "The agent was deleted",
+        actor,
+      );
     },
   };
 }

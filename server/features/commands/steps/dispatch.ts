@@ -34,11 +34,14 @@ export async function dispatch(ledger: Ledger): Promise<void> {
   while (ledger.woken.size > 0) {
     const receivers = await findReceivers(ledger);
     await loadQueues(ledger, receivers);
-    for (const receiver of receivers) await serve(ledger, receiver);
+    for (const receiver of receivers) {
+      if (ledger.pace.isDue) await ledger.pace.pause();
+      await serve(ledger, receiver);
+    }
   }
 }
 
-async function findReceivers({ tx, woken, roster, depths, surroundings }: Ledger): Promise<Receiver[]> {
+async function findReceivers({ tx, pace, woken, roster, depths, surroundings }: Ledger): Promise<Receiver[]> {
   const { links, node, wakeElsewhere } = surroundings;
   const reachable = [...woken].filter((agentId) => wakeElsewhere || links.of(agentId).length > 0);
   woken.clear();
@@ -48,14 +51,14 @@ async function findReceivers({ tx, woken, roster, depths, surroundings }: Ledger
 
   const receivers: Receiver[] = [];
   const elsewhere: AgentConnection[] = [];
-  for (const agentId of waiting) {
+  await pace.each(waiting, (agentId) => {
     const member = roster.get(agentId);
     const newest = member?.connections.at(-1);
-    if (!member || !newest) continue;
+    if (!member || !newest) return;
     const link = links.of(agentId).find(({ id }) => id === newest.id);
     if (newest.node_id !== node.id) elsewhere.push(newest);
     else if (link?.ready) receivers.push({ agent: member.agent, link });
-  }
+  });
   if (wakeElsewhere && elsewhere.length > 0) tx.afterCommit(() => wakeElsewhere(elsewhere));
   return receivers;
 }

@@ -95,12 +95,13 @@ async function store(ledger: Ledger, order: Order, row: Command, targets: Member
 
   const full = new Set(targets.map(({ agent }) => agent.id).filter((id) => isFull(ledger, row, id)));
   const command = ledger.books.addCommand(row, newTally(targets.length));
-  const parts = targets.map(({ agent }) => ledger.enqueue(newPartRow(row, agent), command));
+  await ledger.pace.each(targets, ({ agent }) => ledger.enqueue(newPartRow(row, agent), command));
+  const { parts } = command;
   const verdict = await enforcePolicy(ledger, command, parts, payload);
   row.vetoed_at_issue = verdict.effect === "veto";
-  for (const part of parts) {
-    if (part.row.completed_at || !full.has(part.row.agent_id)) continue;
-    ledger.apply(part, refuse(part.row, QUEUE_FULL, ledger.tx.now), SYSTEM_ACTOR);
-  }
+  await ledger.pace.each(
+    parts.filter((part) => !part.row.completed_at && full.has(part.row.agent_id)),
+    (part) => ledger.apply(part, refuse(part.row, QUEUE_FULL, ledger.tx.now), SYSTEM_ACTOR),
+  );
   return command;
 }

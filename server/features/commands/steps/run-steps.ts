@@ -20,6 +20,7 @@ export function createSteps(lane: Lane, surroundings: Surroundings): Steps {
         steps.filter((step) => step.workspaceId === workspaceId),
       );
       for (const [index, step] of steps.entries()) {
+        if (ledger.pace.isDue) await ledger.pace.pause();
         if (step.workspaceId === workspaceId) results[index] = await step.apply(ledger);
       }
       await dispatch(ledger);

@@ -2,7 +2,8 @@ import type { Priority } from "../../../contract/commands.ts";
 import { type Actor, SYSTEM_ACTOR } from "../../../contract/events.ts";
 import { type JsonObject, parseJsonObject } from "../../../contract/json.ts";
 import { newId } from "../../../platform/ids.ts";
-import type { PolicyAgent, Verdict } from "../../policies/port.ts";
+import type { Command } from "../../../platform/store/models.ts";
+import type { PolicyAgent, RuleSet, Verdict } from "../../policies/port.ts";
 import type { CommandEntry, Part } from "../ledger/books.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import type { Member } from "../ledger/roster.ts";
@@ -24,6 +25,31 @@ function stricter(first: Verdict, second: Verdict): Verdict {
   return first.effect === "allow" || (second.effect === "veto" && first.effect !== "veto") ? second : first;
 }
 
+async function judge(
+  { tx, pace, roster, surroundings }: Ledger,
+  rules: RuleSet,
+  row: Command,
+  parts: Part[],
+  payload: JsonObject,
+): Promise<Verdict> {
+  // A workspace that has never had a policy has no revision, and no rule to read vitals.
+  if (rules.revision) {
+    await roster.loadVitals(async (ids) => {
+      if (pace.isDue) await pace.pause();
+      return surroundings.readVitals(tx, ids);
+    });
+  }
+  const agents = parts.flatMap((part) => roster.get(part.row.agent_id) ?? []).map(toPolicyAgent);
+  const principal = { id: row.principal_id, kind: row.principal_kind, role: row.principal_role };
+  const { target_count } = row;
+  const verdicts: Verdict[] = [];
+  for (const { type, payload: read, fields } of readingsOf(row.command_type, payload)) {
+    const command = { type, payload: read, fields, priority: row.priority as Priority, target_count };
+    verdicts.push(await pace.finish(rules.judge({ command, agents, principal, now: tx.now })));
+  }
+  return verdicts.reduce(stricter);
+}
+
 /** Asks policy about the unaccepted parts of a command, and fails or holds the queued ones if it says so. */
 export async function enforcePolicy(
   ledger: Ledger,
@@ -33,28 +59,16 @@ export async function enforcePolicy(
 ): Promise<Verdict> {
   const { row } = command;
   const rules = await ledger.rules();
-  // A workspace that has never had a policy has no revision, and no rule to read vitals.
-  if (rules.revision) await ledger.roster.loadVitals((ids) => ledger.surroundings.readVitals(ledger.tx, ids));
-  const agents = unaccepted.flatMap((part) => ledger.roster.get(part.row.agent_id) ?? []).map(toPolicyAgent);
-  const verdict = readingsOf(row.command_type, payload)
-    .map((reading) =>
-      rules.judge({
-        command: { ...reading, priority: row.priority as Priority, target_count: row.target_count },
-        agents,
-        principal: { id: row.principal_id, kind: row.principal_kind, role: row.principal_role },
-        now: ledger.tx.now,
-      }),
-    )
-    .reduce(stricter);
+  const verdict = await judge(ledger, rules, row, unaccepted, payload);
   const queued = unaccepted.filter((part) => part.row.status === "queued");
   ledger.books.touch(command);
 
   if (verdict.effect === "veto") {
     const { reason, policy_id } = verdict;
     ledger.emit("command.vetoed", { command_id: row.id, reason, policy_id }, SYSTEM_ACTOR);
-    failAll(ledger, command, queued, { code: "vetoed", message: reason }, SYSTEM_ACTOR);
+    await failAll(ledger, command, queued, { code: "vetoed", message: reason }, SYSTEM_ACTOR);
   } else if (verdict.effect === "require_approval" && row.approval !== "approved") {
-    for (const part of queued) ledger.apply(part, hold(part.row), SYSTEM_ACTOR);
+    await ledger.pace.each(queued, (part) => ledger.apply(part, hold(part.row), SYSTEM_ACTOR));
     if (row.approval === null) {
       Object.assign(row, { approval: "pending", approval_request_id: newId() });
       ledger.afterSave(async () => ledger.surroundings.approvals?.open(ledger.tx, row, verdict));
@@ -76,10 +90,17 @@ export async function recheckPolicy(ledger: Ledger, command: CommandEntry): Prom
 }
 
 /** The command's own events tell of this, so its parts log none. */
-function failAll(ledger: Ledger, command: CommandEntry, parts: Part[], cause: Cause, actor: Actor): void {
+function failAll(
+  ledger: Ledger,
+  command: CommandEntry,
+  parts: Part[],
+  cause: Cause,
+  actor: Actor,
+): Promise<void> {
   command.row.reason = cause.message;
-  for (const part of parts)
-    ledger.apply(part, { ...refuse(part.row, cause, ledger.tx.now), event: null }, actor);
+  return ledger.pace.each(parts, (part) =>
+    ledger.apply(part, { ...refuse(part.row, cause, ledger.tx.now), event: null }, actor),
+  );
 }
 
 export function decideStep(
@@ -100,7 +121,9 @@ export function decideStep(
       if (!decision.approved) {
         return failAll(ledger, command, held, { code: decision.code, message: decision.message }, actor);
       }
-      for (const part of held) ledger.apply(part, release(part.row, command.row, ledger.tx.now), actor);
+      await ledger.pace.each(held, (part) =>
+        ledger.apply(part, release(part.row, command.row, ledger.tx.now), actor),
+      );
       await recheckPolicy(ledger, command);
     },
   };
