@@ -6,6 +6,7 @@ import type { TopicsPort } from "../topics/port.ts";
 import { routeAgentChannel } from "./channel/agent-route.ts";
 import { Links } from "./channel/links.ts";
 import type { Surroundings } from "./ledger/ledger.ts";
+import { Memories } from "./ledger/memory.ts";
 import { Membership } from "./nodes/membership.ts";
 import { takePart } from "./nodes/take-part.ts";
 import { sendWakes } from "./nodes/wakes.ts";
@@ -45,7 +46,8 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
     approvals: null,
     readVitals: async () => [],
   };
-  const steps = createSteps(store.lane, surroundings);
+  const memories = cluster.isShared ? null : new Memories();
+  const steps = createSteps(store.lane, surroundings, memories);
 
   commandRoutes(context, steps);
   activityRoute(context);
@@ -56,6 +58,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
   );
 
   async function sweep(): Promise<void> {
+    memories?.forgetOld();
     await retryOwed();
     await sweepDeadlines(store.db, steps, new Date(clock.now()));
   }

@@ -65,6 +65,12 @@ export class Batch implements Transaction {
     return event;
   }
 
+  headOf(workspaceId: string): string {
+    const head = this.#heads.get(workspaceId);
+    if (!head) throw new Error("A write asked for the head of a workspace that it had not locked");
+    return head.hash;
+  }
+
   announce(workspaceId: string, type: string, data: object): void {
     this.effects.push(transientEvent(workspaceId, type, data, this.now));
   }

@@ -23,6 +23,7 @@ export async function lend<Result>(
         return open().sql;
       },
       emit: (workspaceId, type, data, actor) => open().emit(workspaceId, type, data, actor),
+      headOf: (workspaceId) => open().headOf(workspaceId),
       announce: (workspaceId, type, data) => open().announce(workspaceId, type, data),
       afterCommit: (task) => open().afterCommit(task),
     });

@@ -21,6 +21,8 @@ export interface Transaction {
   readonly now: Date;
   /** Logs an event in a workspace that this write named, and publishes it after the commit. */
   emit(workspaceId: string, type: string, data: object, actor: Actor): BusEvent;
+  /** The hash of the last event so far in a workspace that this write named. */
+  headOf(workspaceId: string): string;
   /** Publishes a transient event after the commit, without logging it. */
   announce(workspaceId: string, type: string, data: object): void;
   /** Runs after the commit, in order with the events, and before any caller hears of it. */

@@ -1,6 +1,7 @@
 import type { AgentCommand, Command } from "../../../platform/store/models.ts";
 import { type Query, type Sql, type SqlValue, selectFrom } from "../../../platform/store/sql.ts";
 import type { Tally } from "../rules/roll-up.ts";
+import { MAX_REMEMBERED_TEXT, type Memory } from "./memory.ts";
 import { firstSeen } from "./once.ts";
 import { AGENT_COMMAND_UPDATES, AGENT_COMMANDS, COMMAND_UPDATES, COMMANDS, selectIds } from "./tables.ts";
 
@@ -45,13 +46,15 @@ export interface Part {
 export class Books {
   readonly #sql: Sql;
   readonly #workspaceId: string;
+  readonly #memory: Memory;
   readonly #commands = new Map<string, CommandEntry>();
   readonly #byKey = new Map<string, CommandEntry>();
   readonly #parts = new Map<string, Part>();
   readonly #byAgent = new Map<string, Part[]>();
   readonly #askedHolders = new Set<string>();
 
-  constructor(sql: Sql, workspaceId: string) {
+  constructor(sql: Sql, workspaceId: string, memory: Memory) {
+    this.#memory = memory;
     this.#sql = sql;
     this.#workspaceId = workspaceId;
   }
@@ -74,7 +77,7 @@ export class Books {
   }
 
   async loadParts(ids: string[]): Promise<void> {
-    const missing = [...new Set(ids)].filter((id) => !this.#parts.has(id));
+    const missing = [...new Set(ids)].filter((id) => !this.#parts.has(id) && !this.#recallPart(id));
     if (missing.length > 0) await this.#load(BY_ID, missing);
   }
 
@@ -146,6 +149,35 @@ export class Books {
     await this.#sql.update(COMMAND_UPDATES, rowsTo("update", commands));
     await this.#sql.insert(AGENT_COMMANDS, rowsTo("insert", parts));
     await this.#sql.update(AGENT_COMMAND_UPDATES, rowsTo("update", parts));
+    this.#remember(commands, parts);
+  }
+
+  #remember(commands: CommandEntry[], parts: Part[]): void {
+    const memory = this.#memory;
+    for (const { row, tally } of commands) {
+      if (row.finished_at || row.payload.length > MAX_REMEMBERED_TEXT) memory.commands.delete(row.id);
+      else memory.commands.set(row.id, { row, tally });
+    }
+    for (const { row } of parts) {
+      const isInFlight = !row.completed_at && row.status !== "queued";
+      if (isInFlight && (row.result_payload?.length ?? 0) <= MAX_REMEMBERED_TEXT)
+        memory.parts.set(row.id, row);
+      else memory.parts.delete(row.id);
+    }
+  }
+
+  #recallPart(id: string): Part | undefined {
+    const row = this.#memory.parts.get(id);
+    const command = row && this.#findCommand(row.command_id);
+    return command && this.addPart(row, command, "none");
+  }
+
+  #findCommand(id: string): CommandEntry | undefined {
+    const held = this.#commands.get(id);
+    if (held) return held;
+    const known = this.#memory.commands.get(id);
+    // A copy, because commands change in place and an earlier step's caller may still hold this one.
+    return known && this.addCommand({ ...known.row }, known.tally, "none");
   }
 
   async #load(query: Query<AgentCommand>, ...values: SqlValue[]): Promise<AgentCommand[]> {
@@ -159,7 +191,7 @@ export class Books {
   }
 
   async #loadCommands(ids: string[]): Promise<void> {
-    const missing = [...new Set(ids)].filter((id) => !this.#commands.has(id));
+    const missing = [...new Set(ids)].filter((id) => !this.#findCommand(id));
     if (missing.length > 0) this.#keep(await this.#sql.select(COMMANDS_BY_ID, missing));
   }
 

@@ -13,6 +13,7 @@ import type { Move } from "../rules/move.ts";
 import { outcomeOf, recount, statusOf } from "../rules/roll-up.ts";
 import { Books, type CommandEntry, type Part } from "./books.ts";
 import { Depths } from "./depths.ts";
+import type { Memory } from "./memory.ts";
 import { Pace, PacedSql } from "./pace.ts";
 import { Roster } from "./roster.ts";
 import type { AgentRow } from "./tables.ts";
@@ -57,22 +58,23 @@ export class Ledger {
   /** The agents whose capabilities have changed. */
   readonly relabelled = new Set<AgentRow>();
   readonly #afterSave: (() => Promise<unknown>)[] = [];
-  #rules: Promise<RuleSet> | null = null;
+  readonly #memory: Memory;
 
-  constructor(tx: Transaction, workspaceId: string, surroundings: Surroundings) {
+  constructor(tx: Transaction, workspaceId: string, surroundings: Surroundings, memory: Memory) {
     this.tx = tx;
     this.workspaceId = workspaceId;
     this.surroundings = surroundings;
+    this.#memory = memory;
     this.pace = new Pace(tx.sql);
     const sql = new PacedSql(tx.sql, this.pace);
-    this.books = new Books(sql, workspaceId);
-    this.roster = new Roster(sql, workspaceId);
-    this.depths = new Depths(sql);
+    this.books = new Books(sql, workspaceId, memory);
+    this.roster = new Roster(sql, workspaceId, memory);
+    this.depths = new Depths(sql, memory);
   }
 
-  rules(): Promise<RuleSet> {
-    this.#rules ??= this.surroundings.policies.rulesOf(this.tx, this.workspaceId);
-    return this.#rules;
+  async rules(): Promise<RuleSet> {
+    this.#memory.rules ??= await this.surroundings.policies.rulesOf(this.tx, this.workspaceId);
+    return this.#memory.rules;
   }
 
   emit(type: string, data: object, actor: Actor): BusEvent {
@@ -119,6 +121,8 @@ export class Ledger {
     await this.books.save();
     await this.roster.save();
     await this.surroundings.agents.relabel(this.tx, [...this.relabelled]);
+    this.depths.remember();
+    this.#memory.keep(this.tx, this.workspaceId);
     for (const task of this.#afterSave) {
       if (this.pace.isDue) await this.pace.pause();
       await task();

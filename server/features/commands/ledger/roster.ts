@@ -3,6 +3,7 @@ import { isUuid } from "../../../contract/primitives.ts";
 import type { AgentConnection } from "../../../platform/store/models.ts";
 import { type Sql, selectFrom } from "../../../platform/store/sql.ts";
 import type { Vitals } from "../port.ts";
+import { MAX_REMEMBERED_TEXT, type Memory } from "./memory.ts";
 import { firstSeen } from "./once.ts";
 import { ROWS_PER_SLICE } from "./pace.ts";
 import { AGENT_UPDATES, AGENTS, type AgentRow, CONNECTIONS, selectIds } from "./tables.ts";
@@ -27,6 +28,7 @@ export interface Member {
 export class Roster {
   readonly #sql: Sql;
   readonly #workspaceId: string;
+  readonly #memory: Memory;
   readonly #members = new Map<string, Member>();
   readonly #bySlug = new Map<string, Member>();
   readonly #asked = new Set<string>();
@@ -35,14 +37,17 @@ export class Roster {
   readonly #opened = new Map<string, AgentConnection>();
   readonly #closed = new Set<string>();
 
-  constructor(sql: Sql, workspaceId: string) {
+  constructor(sql: Sql, workspaceId: string, memory: Memory) {
+    this.#memory = memory;
     this.#sql = sql;
     this.#workspaceId = workspaceId;
   }
 
   /** Reads agents by id or slug. */
   async load(references: Iterable<string>): Promise<void> {
-    const missing = firstSeen(this.#asked, references).filter((reference) => !this.get(reference));
+    const missing = firstSeen(this.#asked, references).filter(
+      (reference) => !this.get(reference) && !this.#recall(reference),
+    );
     const ids = missing.filter(isUuid).map((id) => id.toLowerCase());
     const slugs = missing.filter((reference) => !isUuid(reference));
     if (ids.length > 0) await this.#add(await this.#sql.select(BY_ID, ids));
@@ -73,7 +78,7 @@ export class Roster {
     const agents = await (target.type === "group"
       ? this.#sql.select(BY_TAG, this.#workspaceId, target.id)
       : this.#sql.select(IN_WORKSPACE, this.#workspaceId));
-    const missing = agents.map(({ id }) => id).filter((id) => !this.#members.has(id));
+    const missing = agents.map(({ id }) => id).filter((id) => !this.#members.has(id) && !this.#recall(id));
     if (missing.length > 0) await this.#add(await this.#sql.select(BY_ID, missing));
     return agents.flatMap(({ id }) => this.#members.get(id) ?? []);
   }
@@ -110,6 +115,26 @@ export class Roster {
     await this.#sql.update(AGENT_UPDATES, [...this.#changed]);
     await this.#sql.delete(CONNECTIONS, [...this.#closed]);
     await this.#sql.insert(CONNECTIONS, [...this.#opened.values()]);
+    const { members, idsBySlug } = this.#memory;
+    for (const { agent, connections } of this.#members.values()) {
+      if (agent.state.length > MAX_REMEMBERED_TEXT) members.delete(agent.id);
+      else members.set(agent.id, { agent, connections });
+      idsBySlug.set(agent.slug, agent.id);
+    }
+  }
+
+  #recall(reference: string): boolean {
+    const { members, idsBySlug } = this.#memory;
+    const known = members.get(reference) ?? members.get(idsBySlug.get(reference) ?? "");
+    if (known) this.#hold({ agent: known.agent, connections: known.connections });
+    return known !== undefined;
+  }
+
+  #hold(member: Member): void {
+    const { id, slug, kind } = member.agent;
+    this.#members.set(id, member);
+    this.#bySlug.set(slug, member);
+    if (kind === "robot") this.#robotsWithoutVitals.push(id);
   }
 
   async #add(agents: AgentRow[]): Promise<void> {
@@ -117,12 +142,7 @@ export class Roster {
       ({ id, workspace_id }) => workspace_id === this.#workspaceId && !this.#members.has(id),
     );
     if (fresh.length === 0) return;
-    for (const agent of fresh) {
-      const member = { agent, connections: [] };
-      this.#members.set(agent.id, member);
-      this.#bySlug.set(agent.slug, member);
-      if (agent.kind === "robot") this.#robotsWithoutVitals.push(agent.id);
-    }
+    for (const agent of fresh) this.#hold({ agent, connections: [] });
     const connections = await this.#sql.select(
       CONNECTIONS_OF,
       fresh.map(({ id }) => id),

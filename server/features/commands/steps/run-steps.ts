@@ -1,5 +1,6 @@
 import type { Lane, Transaction } from "../../../platform/store/types.ts";
 import { Ledger, type Surroundings } from "../ledger/ledger.ts";
+import { type Memories, Memory } from "../ledger/memory.ts";
 import { dispatch } from "./dispatch.ts";
 import type { Step, Wants } from "./step.ts";
 
@@ -10,11 +11,12 @@ export interface Steps {
   runIn<Result>(tx: Transaction, step: Step<Result>): Promise<Result>;
 }
 
-export function createSteps(lane: Lane, surroundings: Surroundings): Steps {
-  async function runGroup(tx: Transaction, steps: Step<unknown>[]): Promise<unknown[]> {
+export function createSteps(lane: Lane, surroundings: Surroundings, memories: Memories | null): Steps {
+  async function runGroup(tx: Transaction, steps: Step<unknown>[], recalled = memories): Promise<unknown[]> {
     const results: unknown[] = [];
     for (const workspaceId of new Set(steps.map((step) => step.workspaceId))) {
-      const ledger = new Ledger(tx, workspaceId, surroundings);
+      const memory = recalled?.recall(tx, workspaceId) ?? new Memory();
+      const ledger = new Ledger(tx, workspaceId, surroundings, memory);
       await prefetch(
         ledger,
         steps.filter((step) => step.workspaceId === workspaceId),
@@ -32,7 +34,11 @@ export function createSteps(lane: Lane, surroundings: Surroundings): Steps {
   const enqueue = lane.grouped(runGroup, ({ ticket }) => ({ priority: "agent", ...ticket }));
   return {
     run: <Result>(step: Step<Result>) => enqueue(step.workspaceId, step) as Promise<Result>,
-    runIn: async <Result>(tx: Transaction, step: Step<Result>) => (await runGroup(tx, [step]))[0] as Result,
+    async runIn<Result>(tx: Transaction, step: Step<Result>) {
+      // The other write may have changed rows that it has not logged yet.
+      memories?.forget(step.workspaceId);
+      return (await runGroup(tx, [step], null))[0] as Result;
+    },
   };
 }
 

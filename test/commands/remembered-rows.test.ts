@@ -1,0 +1,36 @@
+import { describe, expect, it } from "vitest";
+import { Memories } from "../../server/features/commands/ledger/memory.ts";
+import { bodyOf } from "../support/rest-client.ts";
+import { useScene } from "./scene.ts";
+
+describe("rows remembered between batches", () => {
+  const scene = useScene("sqlite");
+
+  it("give way to a change of the agent or of policy", async () => {
+    const agent = await scene.agent({ slug: "before" });
+    await scene.policy({ effect: "veto", reason: "Locked", when: "'locked' in agent.tags" });
+    const codeFor = async (id) => (await scene.send({ type: "entity", id })).body.code;
+    expect(await codeFor("before")).toBeUndefined();
+    await bodyOf(scene.owner.patch(`/agents/${agent.id}`, { slug: "after", tags: ["locked"] }));
+    expect([await codeFor("before"), await codeFor("after")]).toEqual(["no_targets", "vetoed"]);
+    await scene.owner.delete(`/agents/${agent.id}`);
+    expect(await codeFor(agent.id)).toBe("no_targets");
+  });
+
+  it("are dropped with a write that is undone, though the log has not moved", async () => {
+    const { workspace_id } = await scene.issue(await scene.agent());
+    const memories = new Memories();
+    const seen = [];
+    const write = (end = () => {}) =>
+      scene.server.app.store.lane.write(workspace_id, async (tx) => {
+        seen.push(memories.recall(tx, workspace_id));
+        seen.at(-1).keep(tx, workspace_id);
+        end();
+      });
+    await write();
+    await expect(write(() => JSON.parse("{"))).rejects.toThrow(SyntaxError);
+    await write();
+    expect(seen[1]).toBe(seen[0]);
+    expect(seen[2]).not.toBe(seen[0]);
+  });
+});
