@@ -49,8 +49,8 @@ export async function listen(server: Api, host: string, port: number): Promise<L
   await server.ready();
   await new Promise<void>((resolve, reject) => {
     const refuse = (error: Error): void => reject(explain(error, host, port));
-    // A large backlog, because a whole fleet reconnects at once after a restart.
-    http.once("error", refuse).listen({ host, port, backlog: 4096 }, () => {
+    // A large backlog, because a whole fleet reconnects at once after a restart. The system may cap it.
+    http.once("error", refuse).listen({ host, port, backlog: 65_535 }, () => {
       http
         .off("error", refuse)
         .on("error", (err) => server.log.error({ err }, "a connection was not accepted"));

@@ -1,23 +1,29 @@
 import { BoundedMap } from "../bounded-map.ts";
 import type { Caller } from "./caller.ts";
+import type { Claim } from "./resolve.ts";
+
+function keyOf(claim: Claim, workspaceId: string | undefined): string {
+  // Joined, because V8 would keep a template's result as a tree of its parts, at twice the size.
+  return [claim.kind, "id" in claim ? claim.id : claim.tokenHash, workspaceId].join(" ");
+}
 
 /** Callers that were resolved before, which can be forgotten by user or agent. */
 export class CallerCache {
   readonly #callers: BoundedMap<Caller>;
-  readonly #keysByHolder = new Map<string, Set<string>>();
+  readonly #keysByHolder = new Map<string, readonly string[]>();
   /** For each lookup under way, the holders that were forgotten since it began. */
   readonly #lookups = new Set<Set<string>>();
 
   constructor(capacity: number) {
     this.#callers = new BoundedMap(capacity, (key, { id }) => {
-      const keys = this.#keysByHolder.get(id);
-      keys?.delete(key);
-      if (keys?.size === 0) this.#keysByHolder.delete(id);
+      const others = this.#keysOf(id).filter((other) => other !== key);
+      if (others.length > 0) this.#keysByHolder.set(id, others);
+      else this.#keysByHolder.delete(id);
     });
   }
 
-  get(key: string): Caller | undefined {
-    return this.#callers.get(key);
+  get(claim: Claim, workspaceId: string | undefined): Caller | undefined {
+    return this.#callers.get(keyOf(claim, workspaceId));
   }
 
   values(): Iterable<Caller> {
@@ -25,7 +31,7 @@ export class CallerCache {
   }
 
   /** Keeps what `lookUp` finds. If its holder changed meanwhile, it may have read old rows and is run again. */
-  async load(key: string, lookUp: () => Promise<Caller>): Promise<Caller> {
+  async load(claim: Claim, workspaceId: string | undefined, lookUp: () => Promise<Caller>): Promise<Caller> {
     const changed = new Set<string>();
     this.#lookups.add(changed);
     try {
@@ -34,8 +40,9 @@ export class CallerCache {
         changed.clear();
         caller = await lookUp();
       } while (changed.has(caller.id));
-      this.#keysByHolder.set(caller.id, (this.#keysByHolder.get(caller.id) ?? new Set<string>()).add(key));
-      this.#callers.set(key, caller);
+      this.#keep(keyOf(claim, workspaceId), caller);
+      // An agent that mints a socket token is about to connect with it, and the token names its proof.
+      if (caller.kind === "agent") this.#keep(keyOf(caller.proof, caller.workspaceId), caller);
       return caller;
     } finally {
       this.#lookups.delete(changed);
@@ -43,8 +50,18 @@ export class CallerCache {
   }
 
   forget(holderId: string): void {
-    for (const key of this.#keysByHolder.get(holderId) ?? []) this.#callers.delete(key);
+    for (const key of this.#keysOf(holderId)) this.#callers.delete(key);
     this.#keysByHolder.delete(holderId);
     for (const changed of this.#lookups) changed.add(holderId);
+  }
+
+  #keep(key: string, caller: Caller): void {
+    const keys = this.#keysOf(caller.id);
+    if (!keys.includes(key)) this.#keysByHolder.set(caller.id, keys.concat(key));
+    this.#callers.set(key, caller);
+  }
+
+  #keysOf(holderId: string): readonly string[] {
+    return this.#keysByHolder.get(holderId) ?? [];
   }
 }

@@ -10,6 +10,7 @@ import { hashToken } from "../tokens.ts";
 import { type Caller, callerOf, type Proof } from "./caller.ts";
 import { CallerCache } from "./caller-cache.ts";
 import { HeardWorkspaces } from "./heard-workspaces.ts";
+import { type ReadCredential, readCredentialsTogether } from "./read-credentials.ts";
 import { type Claim, resolveCaller } from "./resolve.ts";
 
 const CACHED_CALLERS = 50_000;
@@ -29,6 +30,7 @@ export class Callers {
   readonly #store: Store;
   readonly #clock: Clock;
   readonly #opened: Promise<void>;
+  readonly #readCredential: ReadCredential;
   readonly #cache = new CallerCache(CACHED_CALLERS);
   /** Null on a single server, which hears every workspace. */
   readonly #heard: HeardWorkspaces | null;
@@ -42,6 +44,7 @@ export class Callers {
     this.#store = store;
     this.#clock = clock;
     this.#opened = opened;
+    this.#readCredential = readCredentialsTogether(store.db);
     this.#heard = cluster.isShared ? new HeardWorkspaces(cluster, clock) : null;
     if (adminToken) {
       // The id goes into socket tokens. It changes with the admin token, and gives no way to guess it.
@@ -106,15 +109,14 @@ export class Callers {
   }
 
   #find(claim: Claim, workspaceId: string | undefined): Caller | Promise<Caller> {
-    const key = `${claim.kind} ${"id" in claim ? claim.id : claim.tokenHash} ${workspaceId}`;
-    const known = this.#cache.get(key);
+    const known = this.#cache.get(claim, workspaceId);
     if (known && known.expiresAt > this.#clock.now()) {
       this.#heard?.touch(known.workspaceId);
       return known;
     }
     const resolve = (): Promise<Caller> =>
-      resolveCaller(this.#store.db, claim, workspaceId, this.#clock.now());
-    return this.#cache.load(key, async () => {
+      resolveCaller(this.#store.db, claim, workspaceId, this.#clock.now(), this.#readCredential);
+    return this.#cache.load(claim, workspaceId, async () => {
       await this.#opened;
       return this.#heard?.lookUp(resolve) ?? resolve();
     });

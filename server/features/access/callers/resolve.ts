@@ -1,8 +1,10 @@
 import { type Role, SCOPES, type Scope } from "../../../contract/access.ts";
-import type { Agent, Credential, User } from "../../../platform/store/models.ts";
+import type { User } from "../../../platform/store/models.ts";
 import type { Db } from "../../../platform/store/types.ts";
+import { BoundedMap } from "../bounded-map.ts";
 import { noSuchWorkspace, unauthorized } from "../problems.ts";
 import type { Caller, Proof } from "./caller.ts";
+import { type CredentialRow, readCredentialsSingly } from "./read-credentials.ts";
 
 /** A proof by its id, or by the hash of its token. */
 export type Claim = Proof | { kind: "credential" | "session"; tokenHash: string };
@@ -23,9 +25,8 @@ export async function resolveCaller(
   claim: Claim,
   workspaceId: string | undefined,
   now: number,
+  readCredential = readCredentialsSingly(db),
 ): Promise<Caller> {
-  const where = "id" in claim ? { id: claim.id } : { token_hash: claim.tokenHash };
-
   if (claim.kind === "admin_token") {
     const admin = await db.user.findFirst({ where: { is_instance_admin: true } });
     if (!admin) throw unauthorized("There is no instance admin");
@@ -33,6 +34,7 @@ export async function resolveCaller(
   }
 
   if (claim.kind === "session") {
+    const where = "id" in claim ? { id: claim.id } : { token_hash: claim.tokenHash };
     const session = await db.session.findUnique({ where, include: { user: true } });
     if (!session || session.expires_at.getTime() <= now)
       throw unauthorized("The session has ended; sign in again");
@@ -40,15 +42,18 @@ export async function resolveCaller(
     return operator(session.user, seat, { kind: "session", id: session.id }, session.expires_at);
   }
 
-  const credential = await db.credential.findUnique({ where, include: { user: true, agent: true } });
+  const credential = await ("id" in claim
+    ? readCredential("id", claim.id)
+    : readCredential("token_hash", claim.tokenHash));
   if (credential?.revoked_at) throw unauthorized("The credential has been revoked");
   if (credential?.expires_at && credential.expires_at.getTime() <= now) {
     throw unauthorized("The credential has expired");
   }
   if (credential?.agent) return agent(credential.agent, credential, workspaceId);
-  if (!credential?.user) throw unauthorized("The access token is not known");
+  const user = credential?.user_id && (await db.user.findUnique({ where: { id: credential.user_id } }));
+  if (!credential || !user) throw unauthorized("The access token is not known");
 
-  const { user, id, expires_at } = credential;
+  const { id, expires_at } = credential;
   const seat = await findSeat(db, user, workspaceId ?? credential.workspace_id);
   const caller = operator(user, seat, { kind: "credential", id }, expires_at);
   // The revision of a founder's membership is the id of the credential that created the workspace.
@@ -93,7 +98,11 @@ function operator(user: User, seat: Seat | null, proof: Proof, expiresAt: Date |
   };
 }
 
-function agent(row: Agent, credential: Credential, workspaceId: string | undefined): Caller {
+function agent(
+  row: NonNullable<CredentialRow["agent"]>,
+  credential: CredentialRow,
+  workspaceId: string | undefined,
+): Caller {
   if (workspaceId && workspaceId !== row.workspace_id) throw noSuchWorkspace();
   const caller: Caller = {
     id: row.id,
@@ -102,7 +111,7 @@ function agent(row: Agent, credential: Credential, workspaceId: string | undefin
     workspaceId: row.workspace_id,
     role: null,
     revision: row.scopes_revision,
-    scopes: JSON.parse(row.scopes) as Scope[],
+    scopes: sharedScopes(row.scopes),
     proof: { kind: "credential", id: credential.id },
     expiresAt: credential.expires_at?.getTime() ?? Infinity,
     narrowed: false,
@@ -111,7 +120,16 @@ function agent(row: Agent, credential: Credential, workspaceId: string | undefin
   return narrow(caller, credential);
 }
 
-function narrow(caller: Caller, credential: Credential): Caller {
+/** A fleet's agents mostly have the same scopes, and can share one list. */
+const scopeLists = new BoundedMap<readonly Scope[]>(100);
+
+function sharedScopes(json: string): readonly Scope[] {
+  const scopes = scopeLists.get(json) ?? (JSON.parse(json) as Scope[]);
+  scopeLists.set(json, scopes);
+  return scopes;
+}
+
+function narrow(caller: Caller, credential: CredentialRow): Caller {
   if (credential.scopes === null) return caller;
   const listed = JSON.parse(credential.scopes) as Scope[];
   return { ...caller, narrowed: true, scopes: caller.scopes.filter((scope) => listed.includes(scope)) };

@@ -3,6 +3,7 @@ import { ProblemError } from "../../../platform/problem.ts";
 import { readWorkspaceId } from "../callers/admit.ts";
 import type { Caller } from "../callers/caller.ts";
 import type { Callers } from "../callers/callers.ts";
+import { Lull } from "../lull.ts";
 import { unauthorized } from "../problems.ts";
 import { readSessionCookie } from "../sessions/cookie.ts";
 import type { SocketTokens } from "./socket-tokens.ts";
@@ -11,6 +12,8 @@ export type Connect = (request: ConnectRequest) => Promise<ConnectResult<Caller>
 
 /** Decides who may open a socket. The endpoint has checked the origin already. */
 export function createConnect(callers: Callers, socketTokens: SocketTokens): Connect {
+  const lull = new Lull();
+
   async function byToken(token: unknown): Promise<Caller> {
     if (typeof token !== "string") throw unauthorized("socket_token: must be text");
     const { proof, workspace_id, revision } = await socketTokens.verify(token);
@@ -30,6 +33,8 @@ export function createConnect(callers: Callers, socketTokens: SocketTokens): Con
   }
 
   return async (request) => {
+    // Sockets that open together also join together, and so share a commit.
+    await lull.wait();
     try {
       const identity = await identify(request);
       return identity.scopes.includes("sockets:connect")
