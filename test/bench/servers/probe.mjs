@@ -43,4 +43,5 @@ const answers = {
 if (isMainThread && process.send) {
   process.on("message", async ([question, argument]) => process.send([await answers[question](argument)]));
   process.on("disconnect", () => process.exit(1));
+  process.channel.unref();
 }
