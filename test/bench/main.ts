@@ -4,6 +4,7 @@ import { programs } from "../support/programs.ts";
 import { describeFigures, describeTargets } from "./report.ts";
 import { fanOut } from "./scenarios/fan-out.ts";
 import { fleetWide } from "./scenarios/fleet-wide.ts";
+import { largeStore } from "./scenarios/large-store.ts";
 import { lifecycles, oneAgent } from "./scenarios/lifecycles.ts";
 import { memory } from "./scenarios/memory.ts";
 import { reconnect } from "./scenarios/reconnect.ts";
@@ -16,6 +17,7 @@ const SCENARIOS = {
   "fan-out": fanOut,
   memory,
   reconnect,
+  "large-store": largeStore,
 };
 const SERVERS = ["floor", "stack", "controlbus", "controlbus-postgresql"];
 
@@ -33,6 +35,7 @@ program
   .option("--seconds <n>", "how long a rate is measured", between(0.05, 60, { whole: false }), 6)
   .option("--agents <n>", "for fleet-wide, memory and reconnect", between(1, 25_000), 10_000)
   .option("--subscribers <n>", "for fan-out", between(1, 25_000), 1000)
+  .option("--commands <n>", "in the large store; the small one has a tenth", between(1280, 1e7), 1e6)
   .addOption(new Option("--only <server...>", "leave out the other servers").choices(SERVERS))
   .option("--profile <folder>", "save a CPU profile of each measurement, which slows it")
   .option("--json", "print one JSON document")

@@ -9,14 +9,14 @@ import { dispatch, issued } from "./frames.mjs";
 
 const { REDIS_PORT, OPERATOR_TOKEN } = process.env;
 /** A worker fetches one job at a time, and each fetch waits for an fsync. Several workers share those. */
-const WORKERS = 4;
+const WORKERS = Number(process.env.W ?? 4);
 const PAGE = 1000;
 
 const connection = new Redis({
   host: "127.0.0.1",
   port: Number(REDIS_PORT),
   maxRetriesPerRequest: null,
-  enableAutoPipelining: false,
+  enableAutoPipelining: process.env.P === "1",
 });
 const queue = new Queue("commands", { connection });
 const sockets = new Map();

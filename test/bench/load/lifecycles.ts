@@ -42,7 +42,8 @@ export async function prepareLifecycles(server, agents) {
 export function lasting(seconds: number) {
   let end;
   return () => {
-    end ??= performance.now() + seconds * 1000;
-    return performance.now() < end;
+    const now = performance.now();
+    end ??= now + seconds * 1000;
+    return now < end;
   };
 }

@@ -18,7 +18,7 @@ export async function startStack() {
   if (!/appendfsync,always/.test(settings.join()) || !/appendonly,yes/.test(settings.join())) {
     throw new Error(`Redis does not sync every write: ${settings}`);
   }
-  const env = { REDIS_PORT: redis.port, OPERATOR_TOKEN: TOKEN };
+  const env = { REDIS_PORT: redis.port, OPERATOR_TOKEN: TOKEN, W: process.env.W, P: process.env.P };
   const node = await launch(new URL("../baselines/stack.mjs", import.meta.url), { env });
   return {
     ...node,

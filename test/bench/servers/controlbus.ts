@@ -33,6 +33,7 @@ function removeFolder(folder: string) {
   folders.delete(folder);
 }
 
+export const uninstall = ({ dataDir }) => removeFolder(dataDir);
 export const removeInstallations = () => folders.forEach(removeFolder);
 
 function newFolder() {
@@ -101,7 +102,7 @@ const installations = new Map();
 export async function startControlBus(size: number) {
   if (!folders.has(installations.get(size)?.dataDir)) installations.set(size, await install(size));
   const server = await startInstalled(copyInstallation(installations.get(size)));
-  return { ...server, stop: () => server.stop().then(() => removeFolder(server.dataDir)) };
+  return { ...server, stop: () => server.stop().then(() => uninstall(server)) };
 }
 
 export async function startOnPostgres(size: number) {
