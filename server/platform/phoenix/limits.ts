@@ -46,7 +46,8 @@ export const DEFAULT_LIMITS: Limits = {
   abandonedPollMs: 2_000,
   maxHandshakes: 256,
   maxWaitingHandshakes: 10_000,
-  handshakeWaitMs: 5_000,
+  // Under the 10 s after which the SDK gives up on a connection.
+  handshakeWaitMs: 8_000,
   closeSpreadMs: 5_000,
   shutdownMs: 2_000,
 };
