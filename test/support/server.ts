@@ -118,8 +118,8 @@ export async function startTestServer(engine, { env = {}, database: given = unde
     /** Stops, runs `whileDown` if given, and starts again on the same data and port. */
     async restart(whileDown = undefined) {
       await server.app.stop();
-      // Lets `fetch` notice that the connections it kept alive have closed.
-      await new Promise((resolve) => setTimeout(resolve, 10));
+      // Lets `fetch` notice that the connections it kept alive have closed. That takes turns, not time.
+      for (let turn = 0; turn < 5; turn++) await new Promise((resolve) => setTimeout(resolve, 2));
       await whileDown?.();
       server.app = await start(new URL(url).port);
     },
