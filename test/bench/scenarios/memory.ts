@@ -29,9 +29,12 @@ async function holdAgents(server, options) {
 export async function memory(options) {
   const servers = { floor: startFloor, controlbus: startControlBus };
   const rows = await inTurn(options, servers, options.agents, (server) => holdAgents(server, options));
-  const ratio = rows.controlbus?.resident_bytes / rows.floor?.resident_bytes;
+  const againstFloor = (figure) => rows.controlbus?.[figure] / rows.floor?.[figure];
   return {
     figures: { [`Each of ${options.agents} ready agents`]: rows },
-    targets: [atMost("Resident memory per agent / floor's", ratio, 2.5)],
+    targets: [
+      atMost("Resident memory per agent / floor's", againstFloor("resident_bytes"), 2.5),
+      atMost("Heap per agent / floor's", againstFloor("heap_bytes"), 2.5),
+    ],
   };
 }

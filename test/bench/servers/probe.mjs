@@ -1,8 +1,6 @@
 // Loaded into every measured server. It does nothing until the benchmark asks.
 import { writeFileSync } from "node:fs";
 import { Session } from "node:inspector/promises";
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { isMainThread } from "node:worker_threads";
 
 let profiler;
@@ -15,13 +13,15 @@ const answers = {
   },
 
   async memory() {
-    setFlagsFromString("--expose-gc");
-    const collect = runInNewContext("gc");
+    const session = new Session();
+    session.connect();
     for (let pass = 0; pass < 3; pass++) {
-      collect();
+      // Unlike `gc()`, this also shrinks the heap, whose spare room would hide what the agents take.
+      await session.post("HeapProfiler.collectGarbage");
       // Freed pages go back to the system in the background.
       await new Promise((resolve) => setTimeout(resolve, 100));
     }
+    session.disconnect();
     const { rss, heapUsed, external } = process.memoryUsage();
     return { resident: rss, heap: heapUsed + external };
   },
