@@ -1,15 +1,19 @@
 import type { z } from "zod";
-import type {
-  AgentCommand,
-  agentCommandQuery,
-  Command,
-  commandPartQuery,
-  commandQuery,
+import {
+  type AgentCommand,
+  type agentCommandQuery,
+  type Command,
+  type commandPartQuery,
+  type commandQuery,
+  FINAL_STATUSES,
 } from "../../../contract/commands.ts";
 import { isUuid, type Page } from "../../../contract/primitives.ts";
 import { idCursor, numericCursor, toPage } from "../../../platform/http/page.ts";
 import { notFound } from "../../../platform/problem.ts";
-import type { AgentCommand as AgentCommandRow } from "../../../platform/store/models.ts";
+import type {
+  AgentCommand as AgentCommandRow,
+  Command as CommandRow,
+} from "../../../platform/store/models.ts";
 import type { Db, Prisma } from "../../../platform/store/types.ts";
 import { toAgentCommand, toCommand } from "../present.ts";
 
@@ -26,13 +30,21 @@ export async function getCommand(db: Db, workspace_id: string, id: string): Prom
 export async function listCommands(
   db: Db,
   workspace_id: string,
-  { limit, cursor, ...filters }: z.output<typeof commandQuery>,
+  { limit, cursor, correlation_id, ...filters }: z.output<typeof commandQuery>,
 ): Promise<Page<Command>> {
-  const rows = await db.command.findMany({
-    where: { workspace_id, seq: { lt: numericCursor(cursor) }, ...filters },
-    orderBy: { seq: "desc" },
-    take: limit + 1,
-  });
+  const find = (where: Prisma.CommandWhereInput): Promise<CommandRow[]> =>
+    db.command.findMany({
+      where: { workspace_id, seq: { lt: numericCursor(cursor) }, ...filters, correlation_id, ...where },
+      orderBy: { seq: "desc" },
+      take: limit + 1,
+    });
+  // Most commands are their own correlation. The primary key finds those, so the index holds only the others.
+  const isOwn = { correlation_id: { equals: db.command.fields.id } };
+  const rows =
+    correlation_id === undefined
+      ? await find({})
+      : [...(await find({ NOT: isOwn })), ...(await find({ id: correlation_id }))];
+  rows.sort((a, b) => Number(b.seq - a.seq));
   return toPage(rows, limit, toCommand, (row) => String(row.seq));
 }
 
@@ -85,12 +97,38 @@ export async function listOfCommand(
   return presentPage(db, rows, limit, (row) => row.id);
 }
 
+/** The `+ 0` keeps the database from reading the agent's whole history in order, to save itself a sort. */
+async function listUnfinished(
+  db: Db,
+  agent_id: string,
+  { limit, cursor, status }: AgentCommandQuery,
+): Promise<Page<AgentCommand>> {
+  const before = BigInt(numericCursor(cursor) ?? Number.MAX_SAFE_INTEGER);
+  const found = await db.$queryRaw<Pick<AgentCommandRow, "id" | "command_seq">[]>`
+    SELECT id, command_seq FROM agent_commands
+    WHERE agent_id = ${agent_id} AND completed_at IS NULL AND ${status} IN (status, 'unfinished')
+      AND command_seq + 0 < ${before}
+    ORDER BY command_seq + 0 DESC LIMIT ${limit + 1}`;
+  const { data: ids, next_cursor } = toPage(
+    found,
+    limit,
+    (row) => row.id,
+    (row) => String(row.command_seq),
+  );
+  const rows = await db.agentCommand.findMany({ where: { id: { in: ids }, ...withStatus(status) } });
+  rows.sort((a, b) => Number(b.command_seq - a.command_seq));
+  return { data: await present(db, rows), next_cursor };
+}
+
 /** Newest first. */
 export async function listOfAgent(
   db: Db,
   agent_id: string,
   { limit, cursor, status }: AgentCommandQuery,
 ): Promise<Page<AgentCommand>> {
+  if (status && !FINAL_STATUSES.some((final) => final === status)) {
+    return listUnfinished(db, agent_id, { limit, cursor, status });
+  }
   const rows = await db.agentCommand.findMany({
     where: { agent_id, command_seq: { lt: numericCursor(cursor) }, ...withStatus(status) },
     orderBy: { command_seq: "desc" },
