@@ -39,6 +39,7 @@ export class WritingConnection {
   #session: string | null = null;
   /** Why a posted statement failed, until someone has been told. */
   #failure: unknown = null;
+  #deadline: NodeJS.Timeout | null = null;
 
   /** A `timeoutMs` of 0 waits for ever. */
   constructor(config: pg.ClientConfig, exclusive: boolean, timeoutMs: number) {
@@ -68,9 +69,13 @@ export class WritingConnection {
   readonly post = (statement: string | pg.QueryConfig): void => {
     this.#gathering()
       .query(statement)
-      .catch((error: unknown) => {
-        this.#failure ??= error;
-      });
+      .then(
+        // The time limit is for each statement, so the one that waits behind this starts afresh.
+        () => this.#deadline?.refresh(),
+        (error: unknown) => {
+          this.#failure ??= error;
+        },
+      );
   };
 
   async commit(): Promise<void> {
@@ -154,11 +159,13 @@ export class WritingConnection {
     };
     // If it was this process that stood still, the answer is read before `cut` runs.
     const timer = setTimeout(() => setImmediate(cut), this.#timeoutMs);
+    this.#deadline = timer;
     try {
       return await answer;
     } finally {
       answered = true;
       clearTimeout(timer);
+      if (this.#deadline === timer) this.#deadline = null;
     }
   }
 }
