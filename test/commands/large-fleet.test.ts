@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { ROWS_PER_SLICE } from "../../server/features/commands/ledger/pace.ts";
+import { AGENTS_PER_BATCH } from "../../server/features/commands/steps/dispatch.ts";
 import { newId } from "../../server/platform/ids.ts";
 import { engines } from "../support/engines.ts";
 import { ALL, useScene } from "./scene.ts";
@@ -29,4 +30,20 @@ describe.each(engines)("a command to more agents than one slice holds, on %s", (
     expect(await scene.cancel(command)).toMatchObject({ outcome: "cancelled" });
     expect((await scene.parts(command)).map(({ status }) => status)).toEqual(Array(FLEET).fill("cancelled"));
   });
+});
+
+describe("a command to more connected agents than one batch serves", () => {
+  const scene = useScene("sqlite");
+
+  it("reaches the rest in the next batch, without any of them having to speak", async () => {
+    const fleet = [];
+    while (fleet.length <= AGENTS_PER_BATCH) {
+      fleet.push(...(await Promise.all(Array.from({ length: 101 }, () => scene.online()))));
+    }
+    const command = await scene.issue(ALL);
+    expect(command.counts.dispatched).toBe(AGENTS_PER_BATCH);
+    const dispatches = await Promise.all(fleet.map(({ link }) => link.dispatch()));
+    expect(dispatches.map(({ attempt }) => attempt)).toEqual(fleet.map(() => 1));
+    expect((await scene.command(command)).counts.dispatched).toBe(fleet.length);
+  }, 60_000);
 });

@@ -55,6 +55,8 @@ export class Ledger {
   readonly depths: Depths;
   /** The agents that may have something to be sent now. */
   readonly woken = new Set<string>();
+  /** Woken in an earlier batch that had too many to serve. They come after those woken in this one. */
+  readonly putOff: string[][] = [];
   /** The agents whose capabilities have changed. */
   readonly relabelled = new Set<AgentRow>();
   readonly #afterSave: (() => Promise<unknown>)[] = [];

@@ -6,8 +6,11 @@ import type { Part } from "../ledger/books.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import type { AgentRow } from "../ledger/tables.ts";
 import { lease } from "../rules/leases.ts";
+import type { Step } from "./step.ts";
 import { recheckPolicy } from "./verdicts.ts";
 
+/** A commit and the sending after it cannot pause, so a larger fleet is served over several batches. */
+export const AGENTS_PER_BATCH = 1000;
 /** A longer queue is read a page at a time. */
 const QUEUE_PAGE = 64;
 /** A node that stood still for longer may have been given up, and its leases given to others. */
@@ -28,10 +31,30 @@ function isWaiting({ row }: Part): boolean {
   return row.status === "queued" && !row.held;
 }
 
-/** Leases what the woken agents have room for, and sends it after the commit. */
-export async function dispatch(ledger: Ledger): Promise<void> {
+/** Serves the agents that an earlier batch had no time for. */
+export function resumeStep(workspaceId: string, agentIds: string[]): Step<void> {
+  return {
+    workspaceId,
+    // What they wait for may be a stop.
+    ticket: { priority: "urgent" },
+    wants: {},
+    apply: (ledger) => void ledger.putOff.push(agentIds),
+  };
+}
+
+/** Leases what the woken agents have room for, and sends it after the commit. Returns those left for later. */
+export async function dispatch(ledger: Ledger): Promise<string[]> {
+  const { woken, putOff, surroundings } = ledger;
+  for (const agentId of putOff.flat()) woken.add(agentId);
+  const served = new Set<string>();
+  const left = new Set<string>();
   // A veto or a timeout on the way frees room for others.
-  while (ledger.woken.size > 0) {
+  while (woken.size > 0) {
+    for (const agentId of woken) {
+      if (served.has(agentId) || surroundings.links.of(agentId).length === 0) continue;
+      if (served.size < AGENTS_PER_BATCH) served.add(agentId);
+      else if (woken.delete(agentId)) left.add(agentId);
+    }
     const receivers = await findReceivers(ledger);
     await loadQueues(ledger, receivers);
     for (const receiver of receivers) {
@@ -39,6 +62,7 @@ export async function dispatch(ledger: Ledger): Promise<void> {
       await serve(ledger, receiver);
     }
   }
+  return [...left];
 }
 
 async function findReceivers({ tx, pace, woken, roster, depths, surroundings }: Ledger): Promise<Receiver[]> {

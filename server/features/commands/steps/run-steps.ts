@@ -1,7 +1,7 @@
 import type { Lane, Transaction } from "../../../platform/store/types.ts";
 import { Ledger, type Surroundings } from "../ledger/ledger.ts";
 import { type Memories, Memory } from "../ledger/memory.ts";
-import { dispatch } from "./dispatch.ts";
+import { dispatch, resumeStep } from "./dispatch.ts";
 import type { Step, Wants } from "./step.ts";
 
 export interface Steps {
@@ -25,10 +25,18 @@ export function createSteps(lane: Lane, surroundings: Surroundings, memories: Me
         if (ledger.pace.isDue) await ledger.pace.pause();
         if (step.workspaceId === workspaceId) results[index] = await step.apply(ledger);
       }
-      await dispatch(ledger);
+      const left = await dispatch(ledger);
+      if (left.length > 0) tx.afterCommit(() => resume(workspaceId, left));
       await ledger.save();
     }
     return results;
+  }
+
+  function resume(workspaceId: string, agentIds: string[]): void {
+    enqueue(workspaceId, resumeStep(workspaceId, agentIds)).catch(() => {
+      // A link's own wake is tried until it is stored.
+      for (const link of agentIds.flatMap((id) => surroundings.links.of(id))) link.wakeWhenDrained();
+    });
   }
 
   const enqueue = lane.grouped(runGroup, ({ ticket }) => ({ priority: "agent", ...ticket }));
