@@ -7,7 +7,7 @@ export const atLeast = (name, value, limit) => target(name, value, `at least ${l
 export const atMost = (name, value, limit) => target(name, value, `at most ${limit}`, value <= limit);
 
 function cell(value) {
-  if (typeof value !== "number") return value ?? "";
+  if (typeof value !== "number") return String(value ?? "");
   if (Number.isNaN(value)) return "unknown";
   return value.toLocaleString(
     "en-US",

@@ -7,16 +7,14 @@ import { Redis } from "ioredis";
 import { Server } from "socket.io";
 import { dispatch, issued } from "./frames.mjs";
 
-const { REDIS_PORT, OPERATOR_TOKEN } = process.env;
-/** A worker fetches one job at a time, and each fetch waits for an fsync. Several workers share those. */
-const WORKERS = Number(process.env.W ?? 4);
+const { REDIS_PORT, OPERATOR_TOKEN, WORKERS, PIPELINING } = process.env;
 const PAGE = 1000;
 
 const connection = new Redis({
   host: "127.0.0.1",
   port: Number(REDIS_PORT),
   maxRetriesPerRequest: null,
-  enableAutoPipelining: process.env.P === "1",
+  enableAutoPipelining: PIPELINING === "true",
 });
 const queue = new Queue("commands", { connection });
 const sockets = new Map();
@@ -31,7 +29,7 @@ function run(job) {
   });
 }
 
-for (let count = 0; count < WORKERS; count++) {
+for (let count = 0; count < Number(WORKERS); count++) {
   const worker = new Worker("commands", run, { connection, concurrency: 256 });
   worker.on("completed", ({ id }) => {
     running.get(id).confirm();

@@ -2,7 +2,13 @@ import { chainHash } from "../../../server/platform/events/chain.ts";
 import { prepareLifecycles } from "../load/lifecycles.ts";
 import { percentile, withServer } from "../measure.ts";
 import { atLeast, atMost } from "../report.ts";
-import { copyInstallation, databaseFile, install, startInstalled, uninstall } from "../servers/controlbus.ts";
+import {
+  copyInstallation,
+  databaseFile,
+  freshInstallation,
+  startInstalled,
+  uninstall,
+} from "../servers/controlbus.ts";
 import { fillStore } from "../servers/fill-store.ts";
 import { BUSY_AGENTS, measureLifecycles } from "./lifecycles.ts";
 
@@ -75,24 +81,26 @@ async function timeReads(servers, { seconds }) {
 
 export async function largeStore(options) {
   const sizes = [Math.floor(options.commands / 10), options.commands];
-  const sample = await install(BUSY_AGENTS);
+  const sample = await freshInstallation(BUSY_AGENTS);
   const afterSeq = await using(sample, (server) => recordSample(server, Math.min(SAMPLE, sizes[0])));
   const stores = sizes.map((size) => ({ ...copyInstallation(sample), size }));
   for (const store of stores) fillStore(databaseFile(store), afterSeq, store.size);
 
-  const startUp = await medians(stores, Math.ceil(options.seconds / 2), (store) =>
+  const startUp = await medians(stores, Math.round(options.seconds / 2), (store) =>
     using(store, ({ startMs }) => startMs),
   );
-  const reads = await using(stores[0], (small) =>
-    using(stores[1], (large) => timeReads([small, large], options)),
-  );
   const rows = {};
-  for (const store of stores) {
-    rows[`${store.size} commands`] = await using(store, async (server) => ({
-      file_MB: server.storedBytes() / 1e6,
-      ...(await measureLifecycles(server, options, `store-of-${store.size}`)),
-    }));
-  }
+  const reads = await using(stores[0], (small) =>
+    using(stores[1], async (large) => {
+      const timed = await timeReads([small, large], options);
+      for (const server of [small, large]) {
+        const file_MB = server.storedBytes() / 1e6;
+        const figures = await measureLifecycles(server, options, `store-of-${server.size}`);
+        rows[`${server.size} commands`] = { file_MB, ...figures };
+      }
+      return timed;
+    }),
+  );
   [sample, ...stores].forEach(uninstall);
 
   const [small, large] = Object.values(rows);

@@ -1,18 +1,26 @@
 import { programs } from "../../support/programs.ts";
 import { lasting, prepareLifecycles } from "../load/lifecycles.ts";
-import { inTurn, latencies, measure } from "../measure.ts";
+import { inTurn, latencies, measure, withServer } from "../measure.ts";
 import { atLeast, atMost } from "../report.ts";
 import { startFloor, startStack } from "../servers/baselines.ts";
 import { startControlBus, startOnPostgres } from "../servers/controlbus.ts";
 
 export const BUSY_AGENTS = 128;
 
-const SERVERS = {
+/** A BullMQ worker fetches one job at a time, and each fetch waits for an fsync. How many do best depends on the disk. */
+const TUNINGS = [
+  { workers: 1, pipelining: false },
+  { workers: 4, pipelining: false },
+  { workers: 16, pipelining: false },
+  { workers: 16, pipelining: true },
+];
+
+const serversWith = (tuning) => ({
   floor: startFloor,
-  ...(programs.redis && { stack: startStack }),
+  ...(programs.redis && { stack: () => startStack(tuning) }),
   controlbus: startControlBus,
   ...(programs.postgres && { "controlbus-postgresql": startOnPostgres }),
-};
+});
 
 export async function measureLifecycles(server, options, label: string) {
   const { run, confirm } = await prepareLifecycles(server, server.agents);
@@ -33,13 +41,32 @@ export async function measureLifecycles(server, options, label: string) {
   };
 }
 
+/** Gives the stack a short trial with each tuning. Resolves to the trials, fastest first. */
+async function tuneStack({ only, seconds }) {
+  if (!programs.redis || only?.includes("stack") === false) return [];
+  const trials = [];
+  for (const tuning of TUNINGS) {
+    const { per_second } = await withServer(startStack(tuning), BUSY_AGENTS, (server) =>
+      measureLifecycles(server, { seconds: seconds / 2 }, "trial"),
+    );
+    trials.push({ ...tuning, per_second });
+  }
+  return trials.sort((a, b) => b.per_second - a.per_second);
+}
+
 export async function lifecycles(options) {
-  const rows = await inTurn(options, SERVERS, BUSY_AGENTS, (server) =>
+  const trials = await tuneStack(options);
+  const rows = await inTurn(options, serversWith(trials[0]), BUSY_AGENTS, (server) =>
     measureLifecycles(server, options, "lifecycles"),
   );
   const againstStack = (name) => rows[name]?.per_second / rows.stack?.per_second;
   return {
-    figures: { [`Lifecycles with ${BUSY_AGENTS} agents`]: rows },
+    figures: {
+      [`Lifecycles with ${BUSY_AGENTS} agents`]: rows,
+      "Trials of the stack, fastest first": Object.fromEntries(
+        trials.map((trial, index) => [index + 1, trial]),
+      ),
+    },
     targets: [
       atLeast("Lifecycle rate / stack's", againstStack("controlbus"), 2),
       atLeast("Lifecycle rate on PostgreSQL / stack's", againstStack("controlbus-postgresql"), 1.5),
@@ -48,7 +75,9 @@ export async function lifecycles(options) {
 }
 
 export async function oneAgent(options) {
-  const rows = await inTurn(options, SERVERS, 1, (server) => measureLifecycles(server, options, "one-agent"));
+  const rows = await inTurn(options, serversWith(TUNINGS[0]), 1, (server) =>
+    measureLifecycles(server, options, "one-agent"),
+  );
   return {
     figures: { "Lifecycles with one agent": rows },
     targets: [atMost("One agent's p50 / stack's", rows.controlbus?.p50_ms / rows.stack?.p50_ms, 1)],

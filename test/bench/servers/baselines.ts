@@ -11,14 +11,14 @@ export async function startFloor() {
   return { ...node, name: "floor", dialect: PHOENIX, token: TOKEN, workspaceId: crypto.randomUUID() };
 }
 
-export async function startStack() {
+export async function startStack({ workers, pipelining }) {
   const redis = await startRedis({ durable: true });
   const client = new Redis(redis.url);
   const settings = await client.config("GET", "append*").finally(() => client.disconnect());
   if (!/appendfsync,always/.test(settings.join()) || !/appendonly,yes/.test(settings.join())) {
     throw new Error(`Redis does not sync every write: ${settings}`);
   }
-  const env = { REDIS_PORT: redis.port, OPERATOR_TOKEN: TOKEN, W: process.env.W, P: process.env.P };
+  const env = { REDIS_PORT: redis.port, OPERATOR_TOKEN: TOKEN, WORKERS: workers, PIPELINING: pipelining };
   const node = await launch(new URL("../baselines/stack.mjs", import.meta.url), { env });
   return {
     ...node,

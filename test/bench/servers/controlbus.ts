@@ -48,7 +48,7 @@ function serve({ dataDir, databaseUrl }, adminToken = undefined) {
 }
 
 /** A stopped server's data: an operator's credential, the policy and `size` agents. */
-export async function install(size: number, databaseUrl = undefined) {
+async function install(size: number, databaseUrl = undefined) {
   const dataDir = newFolder();
   const node = await serve({ dataDir, databaseUrl }, ADMIN_TOKEN);
   const http = httpClient(node.port);
@@ -99,9 +99,13 @@ export async function startInstalled(installation) {
 const installations = new Map();
 
 /** On SQLite. Enrolling a large fleet takes a while, so scenarios start from copies of one installation. */
+export async function freshInstallation(size: number) {
+  if (!installations.has(size)) installations.set(size, await install(size));
+  return copyInstallation(installations.get(size));
+}
+
 export async function startControlBus(size: number) {
-  if (!folders.has(installations.get(size)?.dataDir)) installations.set(size, await install(size));
-  const server = await startInstalled(copyInstallation(installations.get(size)));
+  const server = await startInstalled(await freshInstallation(size));
   return { ...server, stop: () => server.stop().then(() => uninstall(server)) };
 }
 
