@@ -92,11 +92,13 @@ async function copyTable(from: Sql, to: Engine, table: Table<AnyRow>): Promise<n
     columns: { ...table.columns, rowid: "int" },
   };
   for (let rows = await from.select(page, 0); rows.length > 0; ) {
-    await to.sql.insert(table, rows);
-    // Waits for the page, so that only one is in memory.
-    await to.execute("SELECT 1").catch((error: Error) => {
-      throw new Error(`PostgreSQL refused a row of ${table.name}: ${error.message}`);
-    });
+    try {
+      await to.sql.insert(table, rows);
+      // Waits for the page, so that only one is in memory.
+      await to.execute("SELECT 1");
+    } catch (error) {
+      throw new Error(`PostgreSQL refused a row of ${table.name}: ${(error as Error).message}`);
+    }
     rows = await from.select(page, Number(rows.at(-1)?.rowid));
   }
 

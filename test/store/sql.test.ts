@@ -52,9 +52,15 @@ describe.each(engines)("prepared SQL on %s", (engine) => {
   );
 
   it("keeps text as text", async () => {
-    const rows = ["'); DROP TABLE events; --", '{"a":"\\u0000"}', "null", "007", "🤖 ? $1 \\", ""].map(
-      (name) => row({ name }),
-    );
+    const rows = [
+      "'); DROP TABLE events; --",
+      '{"a":"\\u0000"}',
+      "null",
+      "007",
+      "🤖 ? $1 \\",
+      "{é,NULL}",
+      "",
+    ].map((name) => row({ name }));
     await write((tx) => tx.sql.insert(WORKSPACES, rows));
     expect(
       await write((tx) =>

@@ -2,19 +2,11 @@ import type { QueryArrayConfig } from "pg";
 import { isoTime } from "../../iso-time.ts";
 import { cachedBy } from "../engine.ts";
 import { type AnyRow, type Converters, rowDecoder, rowEncoder } from "../rows.ts";
-import { type ColumnType, columnNames, type Query, type Sql, type SqlValue, type Table } from "../sql.ts";
+import { columnNames, type Query, type Sql, type SqlValue, type Table } from "../sql.ts";
+import { BINARY_TYPES, binaryArray } from "./binary-array.ts";
 import type { WritingConnection } from "./writing-connection.ts";
 
-const TYPE_NAMES: Record<ColumnType, string> = {
-  text: "text",
-  int: "integer",
-  bigint: "bigint",
-  float: "double precision",
-  boolean: "boolean",
-  time: "timestamp",
-};
 // Prisma's time columns have no zone and hold UTC, which the driver would read as local time.
-const ENCODE: Converters = { time: (time: Date) => isoTime(time), bigint: String };
 const DECODE: Converters = {
   time: (text: string) => new Date(`${text.replace(" ", "T")}Z`),
   boolean: (text: string) => text === "t",
@@ -32,19 +24,22 @@ export function postgresqlSql(connection: WritingConnection): Sql {
     return (values) => ({ name, text, values, rowMode: "array", types: AS_TEXT });
   }
 
-  /** All rows travel as one JSON parameter, so that one prepared statement serves any number of them. */
+  /** Each column travels as one array, so that one prepared statement serves any number of them. */
   function rowWriter(
     table: Table<AnyRow>,
     statement: (names: string[], source: string) => string,
   ): (rows: readonly unknown[]) => Promise<void> {
     const names = columnNames(table.columns);
-    const casts = Object.entries(table.columns).map(
-      ([name, type], index) => `(value->>${index})::${TYPE_NAMES[type]} AS ${name}`,
+    const types = Object.values(table.columns);
+    const columns = types.map(
+      (type, index) => `unnest(${opaqueArray(index + 1, BINARY_TYPES[type].name)}) AS ${names[index]}`,
     );
-    const bind = prepare(statement(names, `SELECT ${casts} FROM jsonb_array_elements($1::jsonb)`));
-    const encode = rowEncoder(table.columns, names, ENCODE);
+    const bind = prepare(statement(names, `SELECT ${columns}`));
+    const encode = rowEncoder(table.columns, names, {});
     return async (rows) => {
-      if (rows.length > 0) connection.post(bind([JSON.stringify((rows as AnyRow[]).map(encode))]));
+      if (rows.length === 0) return;
+      const values = (rows as AnyRow[]).map(encode);
+      connection.post(bind(types.map((type, index) => binaryArray(type, values, index))));
     };
   }
 
@@ -52,7 +47,7 @@ export function postgresqlSql(connection: WritingConnection): Sql {
     let count = 0;
     const bind = prepare(
       query.text.replace(/IN \(\?\.\.\.\)|\?/g, (mark) =>
-        mark === "?" ? `$${++count}` : `= ANY($${++count}::text[])`,
+        mark === "?" ? `$${++count}` : `= ANY(${opaqueArray(++count, "text")})`,
       ),
     );
     const decode = rowDecoder(query.columns, DECODE);
@@ -87,6 +82,11 @@ export function postgresqlSql(connection: WritingConnection): Sql {
       if (keys.length > 0) connection.post(deleting(table as Table<AnyRow>)([keys]));
     },
   };
+}
+
+/** If the planner could see an array's length, it would plan a short one's statement again each time. */
+function opaqueArray(parameter: number, type: string): string {
+  return `(SELECT $${parameter}::${type}[])::${type}[]`;
 }
 
 /** Given two new values for one row, `UPDATE ... FROM` takes either. SQLite ends with the last. */
