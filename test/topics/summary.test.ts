@@ -60,7 +60,9 @@ describe.each(engines)("the workspace summary on %s", (engine) => {
     await server.app.store.lane.write(owner.workspaceId, async ({ db }) => {
       const row = await db.command.findUnique({ where: { id } });
       const later = (_, n) => ({ ...row, id: crypto.randomUUID(), seq: 10_000 + n, status: "acked" });
-      await db.command.createMany({ data: Array.from({ length: SUMMARY_COMMANDS }, later) });
+      const rows = Array.from({ length: SUMMARY_COMMANDS }, later);
+      // In pieces, or a busy machine takes so long over one statement that PostgreSQL ends the transaction.
+      while (rows.length > 0) await db.command.createMany({ data: rows.splice(0, 100) });
     });
     const { data } = await summaryOf(await listen(owner));
     expect(data.commands).toMatchObject({ pending: 0, acked: SUMMARY_COMMANDS });
