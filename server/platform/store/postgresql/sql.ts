@@ -47,7 +47,7 @@ export function postgresqlSql(connection: WritingConnection): Sql {
     let count = 0;
     const bind = prepare(
       query.text.replace(/IN \(\?\.\.\.\)|\?/g, (mark) =>
-        mark === "?" ? `$${++count}` : `= ANY(${opaqueArray(++count, "text")})`,
+        mark === "?" ? `$${++count}` : `= ANY($${++count}::text[])`,
       ),
     );
     const decode = rowDecoder(query.columns, DECODE);
