@@ -40,7 +40,8 @@ function copier({ rows, seqColumn }, ownIds) {
  * The copies keep their times. Their ids are new and in order, and the log stays gapless and chained.
  */
 export function fillStore(file: string, afterSeq: number, total: number): void {
-  const database = new Database(file);
+  // Without its unsafe mode the driver keeps the journal, and every page would be written twice.
+  const database = new Database(file).unsafeMode();
   database.exec("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -200000; BEGIN");
   const samples = [
     takeSample(database, "commands", "seq", afterSeq),
