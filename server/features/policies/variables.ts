@@ -1,4 +1,5 @@
 import { parseJson } from "../../contract/json.ts";
+import { lazyMembers } from "./cel/lazy-members.ts";
 import { toCel } from "./cel/values.ts";
 import type { PolicyAgent, PolicyCommand, PolicyQuestion } from "./port.ts";
 
@@ -31,47 +32,24 @@ export class Variables {
   }
 }
 
-function commandVariable(command: PolicyCommand): object {
-  let payload: unknown;
-  let fields: unknown;
-  return {
-    type: command.type,
-    priority: command.priority,
-    target_count: BigInt(command.target_count),
-    get payload(): unknown {
-      payload ??= toCel(command.payload);
-      return payload;
-    },
-    get fields(): unknown {
-      fields ??= toCel(command.fields);
-      return fields;
-    },
-  };
-}
+const commandVariable = lazyMembers<PolicyCommand>(
+  ({ type, priority, target_count }) => ({ type, priority, target_count: BigInt(target_count) }),
+  { payload: (command) => toCel(command.payload), fields: (command) => toCel(command.fields) },
+);
 
-function agentVariable(agent: PolicyAgent): object {
-  let tags: unknown;
-  let capabilities: unknown;
-  let state: unknown;
-  return {
-    id: agent.id,
-    slug: agent.slug,
-    kind: agent.kind,
-    online: agent.online,
+const agentVariable = lazyMembers<PolicyAgent>(
+  ({ id, slug, kind, online, status, battery_level }) => ({
+    id,
+    slug,
+    kind,
+    online,
     // Undefined reads as absent, so `has(agent.battery_level)` tells whether one was reported.
-    status: agent.status ?? undefined,
-    battery_level: agent.battery_level ?? undefined,
-    get tags(): unknown {
-      tags ??= JSON.parse(agent.tags);
-      return tags;
-    },
-    get capabilities(): unknown {
-      capabilities ??= JSON.parse(agent.capabilities);
-      return capabilities;
-    },
-    get state(): unknown {
-      state ??= toCel(parseJson(agent.state));
-      return state;
-    },
-  };
-}
+    status: status ?? undefined,
+    battery_level: battery_level ?? undefined,
+  }),
+  {
+    tags: (agent) => JSON.parse(agent.tags),
+    capabilities: (agent) => JSON.parse(agent.capabilities),
+    state: (agent) => toCel(parseJson(agent.state)),
+  },
+);

@@ -24,7 +24,7 @@ export class Batch implements Transaction {
   readonly now: Date;
   /** What to do once it has committed, in order. */
   readonly effects: (BusEvent | (() => void))[] = [];
-  /** Whether its commit failed in a way that may have stored it, as when the answer is lost. */
+  /** Whether a COMMIT has left for a database that may have obeyed it without answering. */
   mayBeStored = false;
   readonly #engine: Engine;
   readonly #events: Event[] = [];
@@ -104,12 +104,8 @@ export class Batch implements Transaction {
       await this.sql.insert(EVENTS, this.#events);
       await this.sql.update(LOG_HEADS, [...this.#heads.values()]);
     }
-    try {
-      await this.#engine.commit();
-    } catch (error) {
-      this.mayBeStored = this.#engine.mayHaveCommitted();
-      throw error;
-    }
+    this.mayBeStored = this.#engine.name !== "sqlite";
+    await this.#engine.commit();
   }
 
   /** Whether `wasStored` has anything to look for. */

@@ -18,8 +18,6 @@ export interface Engine {
   post(statement: string): void;
   /** Resolves once the transaction is on disk. */
   commit(): Promise<void>;
-  /** Whether the transaction may be stored although `commit` rejected. */
-  mayHaveCommitted(): boolean;
   /** Ends the transaction, if there still is one. Never rejects. */
   abandon(): Promise<void>;
   /** Runs `work` in a transaction that keeps every other process from migrating. */

@@ -64,7 +64,6 @@ export async function openPostgresql(url: string, exclusive: boolean, timeoutMs 
     execute,
     post: connection.post,
     commit: () => connection.commit(),
-    mayHaveCommitted: () => true,
     abandon: async () => connection.drop(),
     migrating: (work) =>
       connection.patiently(async () => {

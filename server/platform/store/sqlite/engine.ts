@@ -5,12 +5,10 @@ import type { Database } from "better-sqlite3";
 import { emptyHead, LOG_HEADS } from "../../events/log-tables.ts";
 import { StartError } from "../../start-error.ts";
 import { type Engine, insideLane } from "../engine.ts";
-import type { LogHead } from "../generated/sqlite/client.ts";
 import { PrismaClient } from "../generated/sqlite/client.ts";
 import { selectFrom } from "../sql.ts";
 import { lockFolder } from "./lock-folder.ts";
 import { sqliteSql } from "./sql.ts";
-import { syncedByServer, syncedBySqlite, type WalSync } from "./wal-sync.ts";
 
 export const SQLITE_FILE = "controlbus.db";
 
@@ -24,7 +22,7 @@ export async function openSqlite(dataDir: string, exclusive: boolean): Promise<E
     if (exclusive) unlock = lockFolder(dataDir);
     // SQLite gives its other files the mode of this one.
     if (!existsSync(file)) closeSync(openSync(file, "a", 0o600));
-    return await connect(file, exclusive, unlock);
+    return await connect(file, unlock);
   } catch (error) {
     unlock();
     if (error instanceof StartError) throw error;
@@ -32,53 +30,37 @@ export async function openSqlite(dataDir: string, exclusive: boolean): Promise<E
   }
 }
 
-async function openReader(file: string, wal: WalSync): Promise<PrismaClient> {
-  const adapter = await new PrismaBetterSqlite3({ url: file, readonly: true }).connect();
-  const read = adapter.queryRaw.bind(adapter);
-  adapter.queryRaw = (query) => wal.whenSynced(() => read(query));
-  const { provider, adapterName } = adapter;
-  const reader = new PrismaClient({ adapter: { provider, adapterName, connect: async () => adapter } });
-  await reader.$connect();
-  return reader;
-}
-
-async function connect(file: string, exclusive: boolean, unlock: () => void): Promise<Engine> {
+async function connect(file: string, unlock: () => void): Promise<Engine> {
   const adapter = await new PrismaBetterSqlite3({ url: file }).connect();
   // Prepared SQL must share Prisma's connection to share its transaction, and the adapter has no getter.
   const database = (adapter as unknown as { client: Database }).client;
   database.pragma("journal_mode = WAL");
-  // A tool beside the server could not keep the server from reading a commit before its sync.
-  const wal = exclusive && process.platform === "linux" ? syncedByServer(database) : syncedBySqlite(database);
+  // In WAL mode the default is NORMAL, which can lose a commit in a power cut.
+  database.pragma("synchronous = FULL");
   database.pragma("temp_store = MEMORY");
+  // The same index pages change in every batch, so rarer checkpoints copy far fewer. This is 32 MiB of WAL.
+  database.pragma("wal_autocheckpoint = 8192");
 
-  const reader = await openReader(file, wal);
+  const reader = new PrismaClient({ adapter: new PrismaBetterSqlite3({ url: file, readonly: true }) });
   const sql = sqliteSql(database);
-
-  async function begin(workspaceIds: readonly string[]): Promise<LogHead[]> {
-    database.exec("BEGIN IMMEDIATE");
-    const heads = await sql.select(HEADS, workspaceIds);
-    const missing = workspaceIds
-      .filter((id) => !heads.some((head) => head.workspace_id === id))
-      .map(emptyHead);
-    await sql.insert(LOG_HEADS, missing);
-    return [...heads, ...missing];
-  }
-
-  async function commit(): Promise<void> {
-    database.exec("COMMIT");
-    await wal.sync();
-  }
 
   return {
     name: "sqlite",
     reader,
     writer: new PrismaClient({ adapter: insideLane(adapter) }),
     sql,
-    begin: (workspaceIds) => wal.whenSynced(() => begin(workspaceIds)),
+    async begin(workspaceIds) {
+      database.exec("BEGIN IMMEDIATE");
+      const heads = await sql.select(HEADS, workspaceIds);
+      const missing = workspaceIds
+        .filter((id) => !heads.some((head) => head.workspace_id === id))
+        .map(emptyHead);
+      await sql.insert(LOG_HEADS, missing);
+      return [...heads, ...missing];
+    },
     execute: async (statements) => void database.exec(statements),
     post: (statement) => void database.exec(statement),
-    commit,
-    mayHaveCommitted: () => wal.failed,
+    commit: async () => void database.exec("COMMIT"),
     async abandon() {
       try {
         database.exec("ROLLBACK");
@@ -91,19 +73,15 @@ async function connect(file: string, exclusive: boolean, unlock: () => void): Pr
       database.exec("PRAGMA foreign_keys = OFF; BEGIN IMMEDIATE");
       try {
         await work();
-        await commit();
+        database.exec("COMMIT");
       } finally {
         if (database.inTransaction) database.exec("ROLLBACK");
         database.exec("PRAGMA foreign_keys = ON");
       }
     },
     async close() {
-      if (!database.open) return;
-      // The last to close makes a checkpoint, unless it is the reader. A WAL in doubt is left for recovery to check.
-      if (wal.failed) database.close();
       await reader.$disconnect();
       database.close();
-      wal.close();
       unlock();
     },
   };
