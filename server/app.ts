@@ -1,4 +1,5 @@
 import type { Logger } from "pino";
+import { Registry } from "prom-client";
 import type { Config } from "./config.ts";
 import { SOCKET_PATH } from "./contract/access.ts";
 import { type AdminSecrets, createGate, mountAccess, type PasswordCost } from "./features/access/index.ts";
@@ -137,6 +138,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
     cluster,
     clock,
     log,
+    metrics: new Registry(),
     channels,
     api,
     nodeId,

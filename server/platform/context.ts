@@ -1,4 +1,5 @@
 import type { Logger } from "pino";
+import type { Registry } from "prom-client";
 import type { Clock } from "./clock.ts";
 import type { Cluster } from "./cluster/types.ts";
 import type { Bus } from "./events/bus.ts";
@@ -14,6 +15,8 @@ export interface Context {
   readonly cluster: Cluster;
   readonly clock: Clock;
   readonly log: Logger;
+  /** This server's own. A metric names it in `registers`, and takes no label from a user. */
+  readonly metrics: Registry;
   readonly channels: Channels<Principal>;
   /** Its paths are already under `/api/v1`. */
   readonly api: Api;
