@@ -1,0 +1,39 @@
+import { isIP } from "node:net";
+import ipaddr from "ipaddr.js";
+
+type Address = ipaddr.IPv4 | ipaddr.IPv6;
+type Range = [Address, number];
+
+const GLOBAL_IPV6 = ipaddr.parseCIDR("2000::/3");
+/** Both reach the IPv4 address in their last four bytes: IPv4-mapped, and NAT64. */
+const IPV4_CARRIERS = ["::ffff:0:0/96", "64:ff9b::/96"].map((range) => ipaddr.parseCIDR(range));
+
+/** Whether an IP address may be dialled: a public one, or one within the addresses and CIDR ranges of `allow`. */
+export function createAddressRule(allow: readonly string[]): (address: string) => boolean {
+  const ranges = allow.map(parseRange);
+  return (text) => {
+    if (isIP(text) === 0 || !ipaddr.isValid(text)) return false;
+    const written = ipaddr.parse(text);
+    const reached = unwrap(written);
+    return isPublic(reached) || ranges.some((range) => isWithin(reached, range) || isWithin(written, range));
+  };
+}
+
+function parseRange(entry: string): Range {
+  const [text = "", prefix] = entry.split("/");
+  const address = ipaddr.parse(text);
+  return [address, prefix === undefined ? address.toByteArray().length * 8 : Number(prefix)];
+}
+
+function isWithin(address: Address, [base, prefix]: Range): boolean {
+  return address.kind() === base.kind() && address.match(base, prefix);
+}
+
+function unwrap(address: Address): Address {
+  const isCarried = IPV4_CARRIERS.some((range) => isWithin(address, range));
+  return isCarried ? ipaddr.fromByteArray(address.toByteArray().slice(12)) : address;
+}
+
+function isPublic(address: Address): boolean {
+  return address.range() === "unicast" && (address.kind() === "ipv4" || isWithin(address, GLOBAL_IPV6));
+}

@@ -1,0 +1,47 @@
+import type { Socket } from "node:net";
+
+export interface OutboundRequest {
+  /** GET, or POST when there is a body. */
+  method?: string;
+  headers?: Record<string, string>;
+  body?: string | Uint8Array;
+  /** For the whole call, from the name's look-up to the reply's last byte. 10 s by default. */
+  timeoutMs?: number;
+  /** 1 MiB by default. */
+  maxReplyBytes?: number;
+  signal?: AbortSignal;
+}
+
+export interface OutboundReply {
+  /** Any status, a redirect's too: none is followed. */
+  status: number;
+  /** Names are lower case, and repeated values are joined with commas. */
+  headers: Record<string, string>;
+  body: Buffer;
+  /** The body was cut at `maxReplyBytes`. The status still holds, so a wordy receiver is not sent a copy. */
+  truncated: boolean;
+}
+
+export interface OutboundTarget {
+  host: string;
+  port: number;
+  tls: boolean;
+  /** Until connected. 10 s by default. */
+  timeoutMs?: number;
+  /** Ends the attempt, but not a socket that has connected. */
+  signal?: AbortSignal;
+}
+
+/** The only way to call an address that a user chose. All but `check` fail with an `OutboundError`. */
+export interface Outbound {
+  /** Throws a 422 about `field` if the URL's host is refused. Takes any scheme, and may ask DNS: call it outside the lane. */
+  check(url: string, field: string): Promise<void>;
+  request(url: string, options?: OutboundRequest): Promise<OutboundReply>;
+  /** For libraries that take a `fetch`. It has the default limits, and fails on a longer reply. */
+  fetch: typeof fetch;
+  /** The caller ends the socket, and listens for its `close`. */
+  connect(target: OutboundTarget): Promise<Socket>;
+}
+
+/** Every address of a host name. */
+export type Resolver = (host: string) => Promise<string[]>;
