@@ -30,8 +30,10 @@ import { listen } from "./platform/http/listen.ts";
 import { type RouteEntry, recordRoutes } from "./platform/http/route-table.ts";
 import { createHttpServer } from "./platform/http/server.ts";
 import { newId } from "./platform/ids.ts";
+import { createOutbound } from "./platform/outbound/create-outbound.ts";
 import { createEndpoint } from "./platform/phoenix/endpoint.ts";
 import type { Principal } from "./platform/principal.ts";
+import { createSecrets } from "./platform/secrets.ts";
 import { Shutdown } from "./platform/shutdown.ts";
 import { openStore } from "./platform/store/open-store.ts";
 import type { Store } from "./platform/store/types.ts";
@@ -98,10 +100,11 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const bus: Bus = { subscribe: localBus.subscribe, publish: store.feed.publish };
   onStop(repeat(clock, CATCH_UP_MS, store.feed.catchUp, (err) => log.debug({ err }, "no catch-up")).stop);
 
-  const gate = createGate(
-    { store, bus, clock, cluster },
-    { ...config, secret: loadSecret(config), passwordCost },
-  );
+  const secret = loadSecret(config);
+  const outbound = createOutbound(config.outboundAllow);
+  onStop(outbound.close);
+
+  const gate = createGate({ store, bus, clock, cluster }, { ...config, secret, passwordCost });
   const channels = createEndpoint<Principal>({
     path: SOCKET_PATH,
     clock: socketClock,
@@ -141,6 +144,8 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
     metrics: new Registry(),
     channels,
     api,
+    outbound,
+    secrets: createSecrets(secret),
     nodeId,
     onStart,
     onStop,

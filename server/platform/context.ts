@@ -4,8 +4,10 @@ import type { Clock } from "./clock.ts";
 import type { Cluster } from "./cluster/types.ts";
 import type { Bus } from "./events/bus.ts";
 import type { Api } from "./http/api.ts";
+import type { Outbound } from "./outbound/types.ts";
 import type { Channels } from "./phoenix/types.ts";
 import type { Principal } from "./principal.ts";
+import type { Secrets } from "./secrets.ts";
 import type { Store } from "./store/types.ts";
 
 /** What a feature is mounted on. */
@@ -20,6 +22,8 @@ export interface Context {
   readonly channels: Channels<Principal>;
   /** Its paths are already under `/api/v1`. */
   readonly api: Api;
+  readonly outbound: Outbound;
+  readonly secrets: Secrets;
   /** New for each start. */
   readonly nodeId: string;
   /** Runs `task` once every feature is mounted, before the server listens. */
