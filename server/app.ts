@@ -24,6 +24,7 @@ import { joinCluster } from "./platform/cluster/join-cluster.ts";
 import type { Cluster } from "./platform/cluster/types.ts";
 import type { Context } from "./platform/context.ts";
 import { type Bus, createBus } from "./platform/events/bus.ts";
+import { slowestCursor } from "./platform/events/readers/reader-rows.ts";
 import { API_PREFIX, type Api } from "./platform/http/api.ts";
 import { healthRoutes } from "./platform/http/health.ts";
 import { listen } from "./platform/http/listen.ts";
@@ -166,7 +167,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   mountAudit(context, commands);
   mountLog(context);
   mountRestore(context, commands);
-  mountRetention(context, config.retentionDays);
+  mountRetention(context, config.retentionDays).holdLog(slowestCursor);
 
   for (const task of startTasks) await task();
   const listener = await listen(server, config.host, config.port);
