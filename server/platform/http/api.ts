@@ -17,6 +17,8 @@ export interface Grant {
   role?: Role;
   /** The scope that lets an agent in, or "any" for every agent. */
   scope?: Scope | "any";
+  /** For what spans every workspace: the instance admin may. */
+  instanceAdmin?: true;
 }
 
 export type Access = Grant | "public";

@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import type { Clock } from "../clock.ts";
+import type { CloseCause } from "./close-codes.ts";
 import type { Codec } from "./codec.ts";
 import type { Limits } from "./limits.ts";
 import type { Routes } from "./routes.ts";
@@ -15,7 +16,7 @@ export interface Hub<Identity> {
   readonly clock: Clock;
   readonly log: Logger;
   /** Called once for each connection, when it has closed. */
-  forget(socket: Socket<Identity>): void;
+  forget(socket: Socket<Identity>, cause: CloseCause): void;
 }
 
 /** A connection as its channels see it. */

@@ -21,3 +21,27 @@ export const CloseCode = {
 } as const;
 
 export type CloseCode = (typeof CloseCode)[keyof typeof CloseCode];
+
+const CAUSE_OF_CODE = {
+  1001: "revoked",
+  1002: "silent",
+  1007: "malformed",
+  1008: "too_large",
+  1009: "too_large",
+  1011: "malformed",
+  1012: "shutdown",
+  1013: "slow_reader",
+} as const satisfies Record<CloseCode, string>;
+
+/** Why a socket ended, whoever ended it: `client` sent a close frame, and `lost` did not. */
+export type CloseCause = (typeof CAUSE_OF_CODE)[CloseCode] | "client" | "lost";
+
+export const CLOSE_CAUSES: readonly CloseCause[] = [
+  ...new Set(Object.values(CAUSE_OF_CODE)),
+  "client",
+  "lost",
+];
+
+export function causeOfClose(code: CloseCode): CloseCause {
+  return CAUSE_OF_CODE[code];
+}

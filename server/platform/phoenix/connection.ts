@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { ChannelHost, Hub } from "./channel-host.ts";
-import { CloseCode } from "./close-codes.ts";
+import { type CloseCause, CloseCode, causeOfClose } from "./close-codes.ts";
 import { type Codec, MalformedMessage, type Message, NO_REF, type Ref } from "./codec.ts";
 import type { Admission } from "./handshake.ts";
 import { JoinedChannel } from "./joined-channel.ts";
@@ -106,14 +106,14 @@ export class Connection<Identity> implements ChannelHost<Identity>, TransportLis
 
   close(code: CloseCode, reason?: string): void {
     this.transport.close(code, reason);
-    this.closed();
+    this.closed(causeOfClose(code));
   }
 
-  closed(): void {
+  closed(cause: CloseCause): void {
     if (this.state === "closed") return;
     this.state = "closed";
     this.waiting = null;
-    this.hub.forget(this);
+    this.hub.forget(this, cause);
     this.endChannels("disconnected");
   }
 

@@ -2,7 +2,7 @@ import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Clock, type Repeating, repeat } from "../clock.ts";
 import type { Hub } from "./channel-host.ts";
-import { CloseCode } from "./close-codes.ts";
+import { CLOSE_CAUSES, type CloseCause, CloseCode } from "./close-codes.ts";
 import { Connection } from "./connection.ts";
 import { declineUpgrade } from "./decline-upgrade.ts";
 import { type HandshakeOptions, type OpenConnection, splitUrl } from "./handshake.ts";
@@ -22,6 +22,8 @@ export interface EndpointOptions<Identity> extends HandshakeOptions<Identity> {
 }
 
 export interface Endpoint<Identity> extends Channels<Identity> {
+  /** How many sockets are open, and how many have closed for each cause. */
+  census(): { open: number; closed: ReadonlyMap<CloseCause, number> };
   /** Starts taking the server's WebSocket upgrades. */
   attach(server: Server): void;
   /** Answers plain HTTP on the endpoint's own paths, and says whether it did. */
@@ -41,7 +43,11 @@ export function createEndpoint<Identity>(options: EndpointOptions<Identity>): En
   const connections = new Set<Connection<Identity>>();
   const routes = new Routes<Identity>();
   const subscriptions = new Subscriptions();
-  const forget = (socket: Socket<Identity>): void => void connections.delete(socket as Connection<Identity>);
+  const closed = new Map(CLOSE_CAUSES.map((cause) => [cause, 0]));
+  const forget = (socket: Socket<Identity>, cause: CloseCause): void => {
+    connections.delete(socket as Connection<Identity>);
+    closed.set(cause, (closed.get(cause) ?? 0) + 1);
+  };
   const hub: Hub<Identity> = { routes, subscriptions, limits, clock, log, forget };
   let sweeping: Repeating | undefined;
   let stopped: Promise<void> | undefined;
@@ -104,6 +110,7 @@ export function createEndpoint<Identity>(options: EndpointOptions<Identity>): En
     *identities() {
       for (const connection of connections) yield connection.identity;
     },
+    census: () => ({ open: connections.size, closed }),
     attach(server) {
       sweeping ??= repeat(clock, SWEEP_EVERY_MS, sweep, (err) => log.error({ err }, "socket sweep failed"));
       server.on("upgrade", (request, stream, head) => {

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { CancelTimer, Clock } from "../clock.ts";
-import { CloseCode } from "./close-codes.ts";
+import { CloseCode, causeOfClose } from "./close-codes.ts";
 import type { Limits } from "./limits.ts";
 import { answer, type Closure } from "./longpoll-answer.ts";
 import { BatchFault, readBatch } from "./longpoll-batch.ts";
@@ -108,7 +108,7 @@ export class LongPollTransport implements Transport {
     // Whoever has lost access collects nothing more.
     if (code === CloseCode.disconnected) this.discardQueue();
     this.flush();
-    this.listener?.closed();
+    this.listener?.closed(causeOfClose(code));
     this.resume();
     this.releaseWaiters();
   }

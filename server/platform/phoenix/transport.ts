@@ -1,4 +1,4 @@
-import type { CloseCode } from "./close-codes.ts";
+import type { CloseCause, CloseCode } from "./close-codes.ts";
 
 /** One encoded message. A broadcast hands the same instance to every socket of a codec. */
 export class Frame {
@@ -32,5 +32,5 @@ export interface TransportListener {
   receive(data: Buffer, isBinary: boolean): void;
   /** The peer gave a sign of life other than a message. */
   heard(): void;
-  closed(): void;
+  closed(cause: CloseCause): void;
 }

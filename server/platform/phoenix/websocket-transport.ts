@@ -1,6 +1,6 @@
 import type { Duplex } from "node:stream";
 import { type RawData, WebSocket } from "ws";
-import type { CloseCode } from "./close-codes.ts";
+import { type CloseCause, CloseCode, causeOfClose } from "./close-codes.ts";
 import type { Frame, Transport, TransportListener } from "./transport.ts";
 import { websocketBytes } from "./websocket-bytes.ts";
 import type { WriteTurn } from "./write-turn.ts";
@@ -17,8 +17,14 @@ export class PeerSocket extends WebSocket {
   override close(code?: number, reason?: string | Buffer): void {
     this.transport?.flush();
     super.close(code, reason);
-    this.transport?.closed();
+    this.transport?.closed(causeOfPeerClose(code, reason));
   }
+}
+
+/** `ws` echoes the peer's close frame with its reason as bytes, and gives only a code for a breach. */
+function causeOfPeerClose(code: number | undefined, reason: string | Buffer | undefined): CloseCause {
+  if (code === undefined || Buffer.isBuffer(reason)) return "client";
+  return code === CloseCode.silent && reason === undefined ? "malformed" : causeOfClose(code as CloseCode);
 }
 
 /** `ws` reads and runs the control frames. Messages bypass it, and go to the stream already framed. */
@@ -91,15 +97,15 @@ export class WebSocketTransport implements Transport {
     if (this.peer.isPaused) this.peer.resume();
   }
 
-  close(code: CloseCode, reason?: string): void {
+  close(code: CloseCode, reason = ""): void {
     this.peer.close(code, reason);
   }
 
-  closed(): void {
+  closed(cause: CloseCause): void {
     // The peer's answer to the close frame has to be read.
     this.resume();
     this.releaseDrainWaiters();
-    this.listener?.closed();
+    this.listener?.closed(cause);
   }
 
   private isOpen(): boolean {
@@ -142,5 +148,5 @@ function onSignOfLife(this: WebSocket): void {
 }
 
 function onEnd(this: WebSocket): void {
-  (this as PeerSocket).transport?.closed();
+  (this as PeerSocket).transport?.closed("lost");
 }

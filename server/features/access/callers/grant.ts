@@ -3,10 +3,12 @@ import type { Grant } from "../../../platform/http/api.ts";
 import type { Caller } from "./caller.ts";
 
 /** Says why a route's grant does not cover the caller, or returns null if it does. */
-export function findGrantFault(caller: Caller, { role, scope }: Grant): string | null {
+export function findGrantFault(caller: Caller, { role, scope, instanceAdmin }: Grant): string | null {
+  if (instanceAdmin && !caller.isInstanceAdmin) return "This route is open only to the instance admin";
   if (caller.kind === "operator") {
-    if (!role) return "This route is not open to operators";
-    if (!hasRole(caller.role, role)) return `This needs the role ${role}, and the caller's is ${caller.role}`;
+    if (!role && !instanceAdmin) return "This route is not open to operators";
+    if (role && !hasRole(caller.role, role))
+      return `This needs the role ${role}, and the caller's is ${caller.role}`;
     if (!caller.narrowed) return null;
   }
   if (!scope)
