@@ -33,6 +33,7 @@ program
   .name("npm run bench --")
   .addArgument(new Argument("[scenario...]", "default: all").choices(Object.keys(SCENARIOS)))
   .option("--seconds <n>", "how long a rate is measured", between(0.05, 60, { whole: false }), 6)
+  .option("--rounds <n>", "for lifecycles and one-agent", between(1, 15), 3)
   .option("--agents <n>", "for fleet-wide, memory and reconnect", between(1, 25_000), 10_000)
   .option("--subscribers <n>", "for fan-out", between(1, 25_000), 1000)
   .option("--commands <n>", "in the large store; the small one has a tenth", between(1280, 1e7), 1e6)

@@ -46,6 +46,19 @@ export async function inTurn({ only }, starters, size: number, work) {
   return figures;
 }
 
+/** Goes round the servers several times, since a shared machine's speed drifts. Keeps each one's median round. */
+export async function inRounds(options, starters, size: number, work) {
+  const rounds = [];
+  while (rounds.length < options.rounds) rounds.push(await inTurn(options, starters, size, work));
+  return Object.fromEntries(
+    Object.keys(rounds[0]).map((name) => {
+      const runs = rounds.map((round) => round[name]).sort((a, b) => a.per_second - b.per_second);
+      const spread = { slowest_round: runs[0].per_second, fastest_round: runs.at(-1).per_second };
+      return [name, { ...runs[(runs.length - 1) >> 1], ...spread }];
+    }),
+  );
+}
+
 async function readCpu(server) {
   const { user, system } = process.cpuUsage();
   const node = await server.ask("cpuMicroseconds");

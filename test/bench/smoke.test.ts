@@ -11,7 +11,7 @@ describe("the benchmark", () => {
   it("completes every scenario at a tiny size", { timeout: 240_000 }, async () => {
     const servers = "--only floor stack controlbus";
     const { stdout } = await bench(
-      `--json --seconds 0.05 --agents 1 --subscribers 5 --commands 1280 ${servers}`,
+      `--json --seconds 0.05 --rounds 1 --agents 1 --subscribers 5 --commands 1280 ${servers}`,
     );
 
     const { scenarios } = JSON.parse(stdout);

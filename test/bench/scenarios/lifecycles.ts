@@ -1,6 +1,6 @@
 import { programs } from "../../support/programs.ts";
 import { lasting, prepareLifecycles } from "../load/lifecycles.ts";
-import { inTurn, latencies, measure, withServer } from "../measure.ts";
+import { inRounds, latencies, measure, withServer } from "../measure.ts";
 import { atLeast, atMost } from "../report.ts";
 import { startFloor, startStack } from "../servers/baselines.ts";
 import { startControlBus, startOnPostgres } from "../servers/controlbus.ts";
@@ -56,7 +56,7 @@ async function tuneStack({ only, seconds }) {
 
 export async function lifecycles(options) {
   const trials = await tuneStack(options);
-  const rows = await inTurn(options, serversWith(trials[0]), BUSY_AGENTS, (server) =>
+  const rows = await inRounds(options, serversWith(trials[0]), BUSY_AGENTS, (server) =>
     measureLifecycles(server, options, "lifecycles"),
   );
   const againstStack = (name) => rows[name]?.per_second / rows.stack?.per_second;
@@ -75,7 +75,7 @@ export async function lifecycles(options) {
 }
 
 export async function oneAgent(options) {
-  const rows = await inTurn(options, serversWith(TUNINGS[0]), 1, (server) =>
+  const rows = await inRounds(options, serversWith(TUNINGS[0]), 1, (server) =>
     measureLifecycles(server, options, "one-agent"),
   );
   return {
