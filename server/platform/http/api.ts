@@ -1,6 +1,7 @@
 import type {
   FastifyBaseLogger,
   FastifyInstance,
+  FastifyRequest,
   RawReplyDefaultExpression,
   RawRequestDefaultExpression,
   RawServerDefault,
@@ -26,6 +27,8 @@ export type Access = Grant | "public";
 declare module "fastify" {
   interface FastifyContextConfig {
     access?: Access;
+    /** Lets in a request that shows a token of the route's own. Such a request has no `principal`. */
+    acceptsOwnToken?(request: FastifyRequest): boolean;
   }
   interface FastifyRequest {
     /** Set before the body is read, on every route that is not public. */

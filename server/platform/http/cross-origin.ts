@@ -11,14 +11,15 @@ export function allowOrigins(server: Api, allowedOrigins: readonly string[]): vo
     reply.headers({
       "access-control-allow-origin": origin,
       "access-control-allow-credentials": "true",
-      "access-control-expose-headers": "retry-after, location",
+      "access-control-expose-headers": "retry-after, location, x-request-id",
     });
     if (method !== "OPTIONS") return done();
     reply
       .code(204)
       .headers({
         "access-control-allow-methods": "GET, POST, PUT, PATCH, DELETE",
-        "access-control-allow-headers": "authorization, content-type, idempotency-key, x-workspace-id",
+        "access-control-allow-headers":
+          "authorization, content-type, idempotency-key, x-request-id, x-workspace-id",
         "access-control-max-age": "600",
       })
       .send();

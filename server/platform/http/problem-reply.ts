@@ -3,6 +3,7 @@ import type { Socket } from "node:net";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { stringifyJson } from "../../contract/json.ts";
 import { ProblemError } from "../problem.ts";
+import { REQUEST_ID_HEADER } from "./request-id.ts";
 
 export const MAX_BODY_BYTES = 1024 * 1024;
 
@@ -12,7 +13,12 @@ export function replyWithProblem(error: unknown, request: FastifyRequest, reply:
   const problem = toProblem(error, request);
   if (problem.extensions.retry_after) reply.header("retry-after", problem.extensions.retry_after);
   if (problem.statusCode === 401) reply.header("www-authenticate", "Bearer");
-  reply.code(problem.statusCode).type(PROBLEM_TYPE).send(encode(problem));
+  // No hook has run for a path that could not be routed.
+  reply.header(REQUEST_ID_HEADER, request.id);
+  request.log.debug({ status: problem.statusCode, code: problem.code }, "a request met a problem");
+  // Only for a fault of ours, so that two refusals for one cause stay the same bytes.
+  const requestId = problem.statusCode >= 500 ? request.id : undefined;
+  reply.code(problem.statusCode).type(PROBLEM_TYPE).send(encode(problem, requestId));
 }
 
 /** Answers what Node could not read as a request, and closes the connection. */
@@ -37,9 +43,13 @@ function explainUnparsed(code: string): ProblemError {
   return new ProblemError(400, "unreadable", "The request is not valid HTTP/1.1");
 }
 
-function encode({ statusCode: status, code, message: detail, extensions }: ProblemError): Buffer {
+function encode(
+  { statusCode: status, code, message: detail, extensions }: ProblemError,
+  requestId?: string,
+): Buffer {
   const title = STATUS_CODES[status];
-  return Buffer.from(stringifyJson({ type: "about:blank", title, status, code, detail, ...extensions }));
+  const more = requestId ? { ...extensions, request_id: requestId } : extensions;
+  return Buffer.from(stringifyJson({ type: "about:blank", title, status, code, detail, ...more }));
 }
 
 function toProblem(error: unknown, request: FastifyRequest): ProblemError {

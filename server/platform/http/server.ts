@@ -9,7 +9,6 @@ import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import type { z } from "zod";
 import { describeIssues } from "../../contract/describe-issues.ts";
 import { stringifyJson } from "../../contract/json.ts";
-import { newId } from "../ids.ts";
 import type { Principal } from "../principal.ts";
 import { invalid, ProblemError } from "../problem.ts";
 import type { Api, Grant } from "./api.ts";
@@ -17,6 +16,7 @@ import { budgetBodies } from "./body-budget.ts";
 import { allowOrigins } from "./cross-origin.ts";
 import { readBodiesAsJson } from "./json-body.ts";
 import { MAX_BODY_BYTES, refuseUnparsed, replyWithProblem } from "./problem-reply.ts";
+import { requestIdOf, traceRequests } from "./request-id.ts";
 
 interface HttpOptions {
   log: FastifyBaseLogger;
@@ -39,8 +39,8 @@ export function createHttpServer({
 }: HttpOptions): Api {
   const server = Fastify({
     loggerInstance: log,
-    logController: new LogController({ disableRequestLogging: true }),
-    genReqId: newId,
+    logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: "request_id" }),
+    genReqId: requestIdOf,
     bodyLimit: MAX_BODY_BYTES,
     trustProxy: trustedProxies.length > 0 && trustedProxies,
     routerOptions: { maxParamLength: 1000 },
@@ -55,6 +55,7 @@ export function createHttpServer({
       }),
   }).withTypeProvider<ZodTypeProvider>();
 
+  traceRequests(server);
   readBodiesAsJson(server);
   budgetBodies(server);
   server.setValidatorCompiler(validator);
@@ -72,8 +73,8 @@ export function createHttpServer({
   // Not async, so that a known caller costs no promise. Fastify turns a throw here into a reply.
   server.addHook("onRequest", (request, reply, done) => {
     reply.header("x-content-type-options", "nosniff").header("cache-control", "no-store");
-    const { access = {} } = request.routeOptions.config;
-    if (access === "public" || request.is404) return done();
+    const { access = {}, acceptsOwnToken } = request.routeOptions.config;
+    if (access === "public" || request.is404 || acceptsOwnToken?.(request)) return done();
     const proceed = (principal: Principal): void => {
       request.principal = principal;
       done();

@@ -5,7 +5,7 @@ import { overloaded, ProblemError, unavailable } from "../problem.ts";
 import { Batch } from "./batch.ts";
 import type { Engine } from "./engine.ts";
 import { runWrites, type Write } from "./run-writes.ts";
-import type { GroupWork, Lane, Ticket, Transaction } from "./types.ts";
+import type { GroupWork, Lane, LaneActivity, LaneWatcher, Ticket, Transaction } from "./types.ts";
 import { DEFAULT_QUEUE_LIMITS, type QueueLimits, WriteQueue, weigh } from "./write-queue.ts";
 
 // Real time, not the clock: these wait for the network.
@@ -29,9 +29,10 @@ function outcomeUnknown(): ProblemError {
 }
 
 /** Runs writes one batch at a time: those that arrive together share a transaction and an fsync. */
-export class WriteLane implements Lane {
-  /** How many batches could not be committed. */
+export class WriteLane implements Lane, LaneActivity {
   failures = 0;
+  shed = 0;
+  #watcher: LaneWatcher | null = null;
   readonly #options: LaneOptions;
   readonly #waiting: WriteQueue<Write>;
   #draining: Promise<void> | null = null;
@@ -45,6 +46,14 @@ export class WriteLane implements Lane {
   constructor(options: LaneOptions) {
     this.#options = options;
     this.#waiting = new WriteQueue({ ...DEFAULT_QUEUE_LIMITS, ...options.queueLimits });
+  }
+
+  get waiting(): number {
+    return this.#waiting.size;
+  }
+
+  watch(watcher: LaneWatcher): void {
+    this.#watcher = watcher;
   }
 
   write<Result>(
@@ -86,8 +95,9 @@ export class WriteLane implements Lane {
         resolve,
         reject,
       };
-      if (this.#waiting.add(write, priority, weigh(holds))) this.#wake();
-      else reject(overloaded("Too many writes are waiting"));
+      if (this.#waiting.add(write, priority, weigh(holds))) return this.#wake();
+      this.shed += 1;
+      reject(overloaded("Too many writes are waiting"));
     });
   }
 
@@ -118,10 +128,12 @@ export class WriteLane implements Lane {
     try {
       if (this.#inDoubt) await this.#settleDoubt(this.#inDoubt);
       if (writes.length === 0) return;
+      const began = performance.now();
       const heads = await engine.begin([...new Set(writes.flatMap((write) => write.workspaceIds))]);
       batch = new Batch(engine, heads, new Date(clock.now()));
       await runWrites(batch, writes);
       await batch.commit();
+      this.#watcher?.committed({ writes: writes.length, seconds: (performance.now() - began) / 1000 });
       this.#runEffects(batch);
     } catch (error) {
       const refusal = await this.#recover(batch, error);
@@ -165,11 +177,16 @@ export class WriteLane implements Lane {
     return stored;
   }
 
+  #publish(event: BusEvent): void {
+    this.#options.publish(event);
+    if (event.seq !== null) this.#watcher?.logged(event);
+  }
+
   #runEffects(batch: Batch): void {
     for (const effect of batch.effects) {
       try {
         if (typeof effect === "function") effect();
-        else this.#options.publish(effect);
+        else this.#publish(effect);
       } catch (error) {
         this.#options.log.error({ err: error }, "a task after a commit failed");
       }

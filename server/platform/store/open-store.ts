@@ -33,6 +33,7 @@ export async function openStore(options: StoreOptions): Promise<Store> {
       engine: engine.name,
       db: engine.reader,
       lane,
+      activity: lane,
       feed,
       isHealthy: createHealthCheck(engine.reader, lane),
       async close() {

@@ -70,11 +70,35 @@ export interface Lane {
   ): (workspaceId: string, input: Input) => Promise<Result>;
 }
 
+export interface Commit {
+  /** How many writes shared it. */
+  writes: number;
+  /** From asking for the locks until it was on disk. */
+  seconds: number;
+}
+
+/** What this process's lane is doing, for monitoring. */
+export interface LaneActivity {
+  readonly waiting: number;
+  /** How many writes found the queue full. */
+  readonly shed: number;
+  /** How many batches could not be committed. */
+  readonly failures: number;
+  /** Sets the one watcher. Unlike the bus, it hears of nothing that another process logged. */
+  watch(watcher: LaneWatcher): void;
+}
+
+export interface LaneWatcher {
+  committed(commit: Commit): void;
+  logged(event: BusEvent): void;
+}
+
 export interface Store {
   readonly engine: "sqlite" | "postgresql";
   /** Read-only, and sees only committed rows. */
   readonly db: Db;
   readonly lane: Lane;
+  readonly activity: LaneActivity;
   readonly feed: LogFeed;
   /** Whether the database answers and takes writes. */
   isHealthy(): Promise<boolean>;
