@@ -10,6 +10,7 @@ import { mountCommands } from "./features/commands/index.ts";
 import { mountDashboard } from "./features/dashboard/index.ts";
 import { mountFleet } from "./features/fleet/index.ts";
 import { mountLog } from "./features/log/index.ts";
+import { mountMetrics } from "./features/metrics/index.ts";
 import { mountMissions } from "./features/missions/index.ts";
 import { mountOpenApi } from "./features/openapi/index.ts";
 import { mountOta } from "./features/ota/index.ts";
@@ -168,6 +169,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   mountLog(context);
   mountRestore(context, commands);
   mountRetention(context, config.retentionDays).holdLog(slowestCursor);
+  mountMetrics(context, { server, census: channels.census, token: config.metricsToken });
 
   for (const task of startTasks) await task();
   const listener = await listen(server, config.host, config.port);

@@ -17,6 +17,7 @@ export interface Config {
   redisUrl: string | undefined;
   secret: string | undefined;
   adminToken: string | undefined;
+  metricsToken: string | undefined;
   /** Without a trailing slash. */
   publicUrl: string | undefined;
   /** Includes the origin of `publicUrl`. Empty allows only the request's own host. */
@@ -80,6 +81,10 @@ function findProxyFault(entry: string): string | null {
   return /\/0+$/.test(entry) ? "must not cover every address" : findRangeFault(entry);
 }
 
+const bearerToken = z
+  .string()
+  .regex(/^[!-~]{32,1024}$/, "must be 32 to 1024 ASCII characters, without spaces");
+
 // No message quotes a value: any of them may be a secret under the wrong name.
 const settings = z.object({
   HOST: z
@@ -92,10 +97,8 @@ const settings = z.object({
   DATABASE_URL: url(/^postgres(ql)?:\/\//, "postgresql://user:password@host/database").optional(),
   REDIS_URL: url(/^rediss?:\/\//, "redis://host:6379").optional(),
   CONTROLBUS_SECRET: z.string().min(16, "must be at least 16 characters").optional(),
-  CONTROLBUS_ADMIN_TOKEN: z
-    .string()
-    .regex(/^[!-~]{32,1024}$/, "must be 32 to 1024 ASCII characters, without spaces")
-    .optional(),
+  CONTROLBUS_ADMIN_TOKEN: bearerToken.optional(),
+  CONTROLBUS_METRICS_TOKEN: bearerToken.optional(),
   CONTROLBUS_PUBLIC_URL: url(/^https?:\/\/[^@?#]+$/, "https://bus.example.com").optional(),
   CONTROLBUS_ALLOWED_ORIGINS: list(findOriginEntryFault),
   CONTROLBUS_OUTBOUND_ALLOW: list(findRangeFault),
@@ -148,6 +151,7 @@ export function loadConfig(env: Environment): Config {
     redisUrl: data.REDIS_URL,
     secret: data.CONTROLBUS_SECRET,
     adminToken: data.CONTROLBUS_ADMIN_TOKEN,
+    metricsToken: data.CONTROLBUS_METRICS_TOKEN,
     publicUrl,
     allowedOrigins: [...data.CONTROLBUS_ALLOWED_ORIGINS, ...(publicUrl ? [new URL(publicUrl).origin] : [])],
     outboundAllow: data.CONTROLBUS_OUTBOUND_ALLOW,

@@ -53,6 +53,13 @@ export function pageOf<Item extends z.ZodType>(
 
 /** RFC 9457. Some codes add members, such as `command_id` on `vetoed`. */
 export const problem = z
-  .looseObject({ type: z.string(), title: z.string(), status: z.int(), code: z.string(), detail: z.string() })
+  .looseObject({
+    type: z.string(),
+    title: z.string(),
+    status: z.int(),
+    code: z.string(),
+    detail: z.string(),
+    request_id: z.string().optional(),
+  })
   .meta({ id: "Problem" });
 export type Problem = z.infer<typeof problem>;

@@ -42,6 +42,7 @@ describe("settings", () => {
     ["REDIS_URL", "localhost:6380"],
     ["CONTROLBUS_SECRET", "hunter2"],
     ["CONTROLBUS_ADMIN_TOKEN", "x".repeat(31)],
+    ["CONTROLBUS_METRICS_TOKEN", "x".repeat(31)],
     ["CONTROLBUS_PUBLIC_URL", "bus.example.org"],
     ["CONTROLBUS_ALLOWED_ORIGINS", "https://a.example/path"],
     ["CONTROLBUS_OUTBOUND_ALLOW", "10.0.0.0/33"],

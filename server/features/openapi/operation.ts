@@ -65,6 +65,7 @@ function operationId(method: string, url: string): string {
 
 function whoMayCall(access: Access): string {
   if (access === "public") return "Needs no token.";
+  if (access.instanceAdmin) return "For the instance admin.";
   const { role, scope } = access;
   const operators = role && `operators with the role \`${role}\`${role === "owner" ? "" : " or higher"}`;
   const agents = scope && (scope === "any" ? "every agent" : `agents with the scope \`${scope}\``);

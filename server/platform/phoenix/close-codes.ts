@@ -23,7 +23,7 @@ export const CloseCode = {
 export type CloseCode = (typeof CloseCode)[keyof typeof CloseCode];
 
 const CAUSE_OF_CODE = {
-  1001: "revoked",
+  1001: "disconnected",
   1002: "silent",
   1007: "malformed",
   1008: "too_large",
