@@ -1,0 +1,101 @@
+import { useState } from "react";
+import type { AuditExport } from "../../../../sdk/index.ts";
+import {
+  Button,
+  Card,
+  Confirm,
+  Details,
+  ErrorNotice,
+  formatDuration,
+  formatNumber,
+  humanize,
+  Notice,
+  plural,
+  Stat,
+  Time,
+} from "../../../kit/index.ts";
+import { useAction } from "../../../live/index.ts";
+import { FORMAT_NAMES } from "./export-dialog.tsx";
+
+const TONES = { healthy: "ok", failing: "danger", paused: "warn" } as const;
+
+const timeOf = (value: string | null) => value && <Time value={value} />;
+
+export function ExportHealth({ current, onEdit }: { current: AuditExport; onEdit: () => void }) {
+  const { format, endpoint, batch, framing, status, lag, last_error } = current;
+  const [ending, setEnding] = useState(false);
+  const run = useAction((client, enabled: boolean) =>
+    client.auditExport.set({ format, endpoint, batch, framing, enabled }),
+  );
+  const end = useAction((client) => client.auditExport.delete(), { onSuccess: () => setEnding(false) });
+  const isFailing = status === "failing";
+
+  const actions = (
+    <>
+      {isFailing && (
+        <Button icon="refresh" onClick={() => run.run(true)}>
+          Try now
+        </Button>
+      )}
+      <Button pending={run.pending} onClick={() => run.run(!current.enabled)}>
+        {current.enabled ? "Pause" : "Resume"}
+      </Button>
+      <Button onClick={onEdit}>Edit</Button>
+      <Button variant="danger" onClick={() => setEnding(true)}>
+        Delete
+      </Button>
+    </>
+  );
+  return (
+    <div className="stack">
+      <div className="stats">
+        <Stat label="Status" value={humanize(status)} tone={TONES[status]} />
+        <Stat label="Events waiting" value={lag} />
+        <Stat label="Oldest has waited" value={lag > 0 ? formatDuration(current.lag_seconds * 1000) : null} />
+        <Stat
+          label="Delivered through"
+          value={current.delivered_seq}
+          hint={`of ${formatNumber(current.head_seq)} in the log`}
+        />
+      </div>
+      {isFailing && (
+        <Notice
+          tone="danger"
+          title={`${plural(current.failures, "attempt")} failed. The events are kept until they are delivered.`}
+        >
+          {last_error}
+        </Notice>
+      )}
+      <ErrorNotice error={run.error} />
+      <Card title="Receiver" actions={actions}>
+        <Details
+          items={{
+            Format: FORMAT_NAMES[format],
+            Endpoint: <span className="mono">{endpoint}</span>,
+            Framing: framing ? humanize(framing) : undefined,
+            Token: current.has_token ? "Stored" : "None",
+            "Last delivery": timeOf(current.last_delivered_at),
+            "Next attempt": timeOf(current.next_attempt_at) ?? undefined,
+            "Last failure": timeOf(current.last_error_at),
+            "Its cause": (!isFailing && last_error) || undefined,
+          }}
+        />
+      </Card>
+      <Confirm
+        open={ending}
+        danger
+        title="Delete the export?"
+        confirmLabel="Delete"
+        onConfirm={end.run}
+        onClose={() => setEnding(false)}
+        pending={end.pending}
+        error={end.error}
+      >
+        <p>
+          Its token and its place in the log are forgotten.
+          {lag > 0 && ` ${plural(lag, "event")} will not be sent.`}
+        </p>
+      </Confirm>
+    </div>
+  );
+}

@@ -1,0 +1,214 @@
+import { describe, expect, it } from "vitest";
+import { SYSTEM_ACTOR } from "../../server/contract/events.ts";
+import { stringifyJson } from "../../server/contract/json.ts";
+import { chainHash } from "../../server/platform/events/chain.ts";
+import { isSignedBy } from "../../server/platform/events/checkpoint.ts";
+import { engines } from "../support/engines.ts";
+import { ALLOW_RECEIVERS } from "../support/receiver.ts";
+import { bodyOf } from "../support/rest-client.ts";
+import { sharedServer } from "../support/shared-server.ts";
+import {
+  caughtUp,
+  countedFrames,
+  failed,
+  hecEvents,
+  httpReceiver,
+  isEvent,
+  jsonRecords,
+  parseCef,
+  range,
+  seqsOf,
+  syslogReceiver,
+} from "./receivers.ts";
+
+const FORGERY = "ok\r\nCEF:0|ControlBus|ControlBus|1|member.added|Forged|10|suser=root \\ suid=0\\";
+const SUCCESS = { body: { text: "Success", code: 0 } };
+
+describe.each(engines)("the audit export on %s", (engine) => {
+  const server = sharedServer(engine, { env: ALLOW_RECEIVERS });
+
+  /** A new workspace that has logged `backlog`, and then exports its whole log. */
+  async function exporting(format, endpoint, { backlog = [], ...settings } = {}) {
+    const owner = await server.otherWorkspace();
+    await server.app.store.lane.write(owner.workspaceId, async (tx) => {
+      for (const data of backlog) tx.emit(owner.workspaceId, "test.logged", data, SYSTEM_ACTOR);
+    });
+    await bodyOf(owner.put("/audit_export", { format, endpoint, after: 0, ...settings }));
+    return owner;
+  }
+
+  async function issueForgery(owner) {
+    const target = { type: "entity", id: (await server.agent({}, owner)).id };
+    await bodyOf(owner.post("/commands", { target, command_type: "stop", label: FORGERY }));
+    return (await caughtUp(owner)).head_seq;
+  }
+
+  function expectNoForgery(lines, head) {
+    const records = lines.map(parseCef).filter(isEvent);
+    expect(records.map(({ fields }) => Number(fields.cn1))).toEqual(range(1, head));
+    const { fields } = records.find(({ type }) => type === "command.issued");
+    expect(fields).toMatchObject({ msg: FORGERY, suser: expect.stringMatching(/^owner-/) });
+  }
+
+  it("sends JSON in bounded batches whose hashes and checkpoints hold", async () => {
+    const receiver = await httpReceiver();
+    const backlog = range(1, 600).map(() => ({ stamp: 2n ** 60n + 1n, text: "x".repeat(1000) }));
+    const { head_seq } = await caughtUp(await exporting("json", receiver.url, { backlog }));
+    expect(receiver.requests.length).toBeLessThan(5);
+    for (const { body } of receiver.requests) expect(body.length).toBeLessThan(510_000);
+
+    const records = jsonRecords(receiver.requests);
+    expect(seqsOf(records)).toEqual(range(1, head_seq));
+    let head = "0".repeat(64);
+    for (const record of records) {
+      const { actor, hash, previous_hash, ...envelope } = record;
+      if (isEvent(record)) {
+        expect(previous_hash).toBe(head);
+        head = chainHash(head, stringifyJson(envelope), JSON.stringify(actor));
+      } else expect(isSignedBy(record, record.public_key)).toBe(true);
+      expect(hash).toBe(head);
+    }
+    expect(records.at(-1)).toMatchObject({ type: "log.checkpoint", seq: head_seq });
+  });
+
+  it("backs off up to a minute, honours Retry-After, follows no redirect and never gives up", async () => {
+    const receiver = await httpReceiver();
+    const redirect = { status: 307, headers: { location: `${receiver.url}/elsewhere` } };
+    receiver.answerNext(500, "drop", redirect, 400, 403, 404, 502, {
+      status: 429,
+      headers: { "retry-after": "90" },
+    });
+    const owner = await exporting("json", receiver.url);
+    for (const [index, seconds] of [1, 2, 4, 8, 16, 32, 60, 90].entries()) {
+      const state = await failed(owner, index + 1);
+      expect(state).toMatchObject({ status: "failing", delivered_seq: 0, lag: state.head_seq });
+      expect(Date.parse(state.next_attempt_at) - server.clock.now()).toBe(seconds * 1000);
+      expect(receiver.requests).toHaveLength(index + 1);
+      await server.clock.advance(seconds * 1000);
+    }
+    expect(await caughtUp(owner)).toMatchObject({
+      status: "healthy",
+      lag_seconds: 0,
+      last_error: "HTTP 429",
+    });
+    expect(receiver.requests.every(({ path }) => path === "/")).toBe(true);
+  });
+
+  it("divides a batch that is too large, and names the event that never fits", async () => {
+    const receiver = await httpReceiver();
+    const fits = ({ body }) => body.length < 5000;
+    receiver.answer((request) => (fits(request) ? 200 : 413));
+    const owner = await exporting("json", receiver.url, {
+      backlog: [...range(1, 30).map((n) => ({ n })), { text: "x".repeat(5000) }],
+    });
+    const { delivered_seq, last_error, head_seq } = await failed(owner, 1);
+    expect(last_error).toBe(`The receiver refuses event ${head_seq - 1}. HTTP 413`);
+    expect(seqsOf(jsonRecords(receiver.requests.filter(fits)))).toEqual(range(1, head_seq - 2));
+
+    await bodyOf(
+      owner.put("/audit_export", { format: "json", endpoint: receiver.url, after: delivered_seq + 1 }),
+    );
+    await caughtUp(owner);
+    expect(jsonRecords(receiver.requests.slice(-1)).at(-2).data.after).toBe(head_seq - 1);
+  });
+
+  it("speaks to Splunk's collector, and reports its errors in its words", async () => {
+    const receiver = await httpReceiver();
+    receiver.answer(SUCCESS);
+    receiver.answerNext({ status: 503, body: { text: "Server is busy", code: 9 } });
+    const owner = await exporting("splunk_hec", receiver.url, { token: "hec-token" });
+    expect((await failed(owner, 1)).last_error).toBe("HTTP 503: Server is busy (Splunk code 9)");
+    await server.clock.advance(1000);
+    const { head_seq } = await caughtUp(owner);
+
+    const [, request] = receiver.requests;
+    expect(request).toMatchObject({
+      path: "/services/collector/event",
+      headers: { authorization: "Splunk hec-token" },
+    });
+    const events = hecEvents(request);
+    expect(seqsOf(events.map(({ event }) => event))).toEqual(range(1, head_seq));
+    expect(events[0].time).toBe(Date.parse(events[0].event.occurred_at) / 1000);
+  });
+
+  it("moves up to an event that Splunk calls invalid", async () => {
+    const receiver = await httpReceiver();
+    receiver.answer((request) => {
+      const index = hecEvents(request).findIndex(({ event }) => event.data?.bad);
+      const body = { text: "Invalid data format", code: 6, "invalid-event-number": index };
+      return index < 0 ? SUCCESS : { status: 400, body };
+    });
+    const owner = await exporting("splunk_hec", receiver.url, { token: "t0ken", backlog: [{ bad: true }] });
+    expect((await failed(owner, 1)).lag).toBe(2);
+  });
+
+  it("waits for Splunk's indexers when the token asks for that", async () => {
+    const receiver = await httpReceiver();
+    let confirm;
+    const confirmed = new Promise((resolve) => {
+      confirm = resolve;
+    });
+    receiver.answerNext(
+      { body: { ...SUCCESS.body, ackId: 0 } },
+      { body: { acks: { 0: false } } },
+      () => confirmed,
+    );
+    const owner = await exporting("splunk_hec", `${receiver.url}/services/collector`, { token: "t0ken" });
+    const [batch, , poll] = await receiver.received(3);
+    expect(poll).toMatchObject({ path: "/services/collector/ack", body: '{"acks":[0]}' });
+    expect(poll.headers["x-splunk-request-channel"]).toMatch(/^[\da-f-]{36}$/);
+    expect(poll.headers["x-splunk-request-channel"]).toBe(batch.headers["x-splunk-request-channel"]);
+    expect((await bodyOf(owner.get("/audit_export"))).delivered_seq).toBe(0);
+    confirm({ body: { acks: { 0: true } } });
+    expect((await caughtUp(owner)).last_error).toBeNull();
+  });
+
+  it("lets no label forge a CEF record over HTTP", async () => {
+    const receiver = await httpReceiver();
+    const head = await issueForgery(await exporting("cef", receiver.url));
+    expectNoForgery(
+      receiver.requests.flatMap(({ body }) => body.trimEnd().split(/[\r\n]/)),
+      head,
+    );
+  });
+
+  it.each([
+    [
+      "newline",
+      (bytes) =>
+        bytes
+          .toString()
+          .trimEnd()
+          .split(/[\r\n]/),
+    ],
+    ["octet_counting", countedFrames],
+  ])("lets no label forge a CEF record over syslog with %s framing", async (framing, split) => {
+    const receiver = await syslogReceiver();
+    const head = await issueForgery(await exporting("cef", receiver.url, { framing }));
+    expectNoForgery(
+      split(receiver.bytes).map((frame) => /^<\d+>1 \S+Z \S+ controlbus - - - (.*)$/.exec(frame)[1]),
+      head,
+    );
+  });
+
+  it("does not count what a syslog receiver hung up on", async () => {
+    const receiver = await syslogReceiver();
+    receiver.hangsUp = true;
+    const owner = await exporting("cef", receiver.url);
+    expect((await failed(owner, 1)).delivered_seq).toBe(0);
+    receiver.hangsUp = false;
+    await server.clock.advance(1000);
+    await caughtUp(owner);
+    expect(receiver.bytes.toString()).toMatch(/^<\d+>1 .*\|workspace\.created\|/);
+  });
+
+  it("leaves a hung receiver at once when it is given another", async () => {
+    const [hung, working] = [await httpReceiver(), await httpReceiver()];
+    hung.answer("hang");
+    const owner = await exporting("json", hung.url);
+    await hung.received(1);
+    await bodyOf(owner.put("/audit_export", { format: "json", endpoint: working.url }));
+    const { head_seq, last_error } = await caughtUp(owner);
+    expect([seqsOf(jsonRecords(working.requests)), last_error]).toEqual([range(1, head_seq), null]);
+  });
+});
