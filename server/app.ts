@@ -6,6 +6,7 @@ import { type AdminSecrets, createGate, mountAccess, type PasswordCost } from ".
 import { mountAgents } from "./features/agents/index.ts";
 import { mountApprovals } from "./features/approvals/index.ts";
 import { mountAudit } from "./features/audit/index.ts";
+import { mountAuditExport } from "./features/audit-export/index.ts";
 import { mountCommands } from "./features/commands/index.ts";
 import { mountDashboard } from "./features/dashboard/index.ts";
 import { mountFleet } from "./features/fleet/index.ts";
@@ -166,6 +167,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const traces = mountTraces(context, topics);
   mountReplays(context, { commands, topics, traces });
   mountAudit(context, commands);
+  mountAuditExport(context);
   mountLog(context);
   mountRestore(context, commands);
   mountRetention(context, config.retentionDays).holdLog(slowestCursor);

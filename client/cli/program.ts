@@ -6,6 +6,7 @@ import { agentCommands } from "./commands/agents.ts";
 import { alertCommands } from "./commands/alerts.ts";
 import { approvalCommands } from "./commands/approvals.ts";
 import { auditCommands } from "./commands/audit.ts";
+import { auditExportCommands } from "./commands/audit-export.ts";
 import { cancelCommand } from "./commands/cancel.ts";
 import { commandCommands } from "./commands/commands.ts";
 import { credentialCommands } from "./commands/credentials.ts";
@@ -46,6 +47,7 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   traceCommands,
   replayCommands,
   auditCommands,
+  auditExportCommands,
   eventCommands,
   tailCommand,
   whoamiCommand,

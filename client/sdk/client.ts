@@ -3,6 +3,7 @@ import { type AgentCommands, agentCommands } from "./resources/agent-commands.ts
 import { type Agents, agents } from "./resources/agents.ts";
 import { type Approvals, approvals } from "./resources/approvals.ts";
 import { type Audit, audit } from "./resources/audit.ts";
+import { type AuditExportResource, auditExport } from "./resources/audit-export.ts";
 import { type Commands, commands } from "./resources/commands.ts";
 import { type Credentials, credentials } from "./resources/credentials.ts";
 import { type Events, events } from "./resources/events.ts";
@@ -40,6 +41,7 @@ export interface Client {
   agents: Agents;
   approvals: Approvals;
   audit: Audit;
+  auditExport: AuditExportResource;
   commands: Commands;
   credentials: Credentials;
   events: Events;
@@ -78,6 +80,7 @@ export function createClient(options: ClientOptions): Client {
     agents: agents(request),
     approvals: approvals(request),
     audit: audit(request),
+    auditExport: auditExport(request),
     commands: commands(request),
     credentials: credentials(request),
     events: events(request),

@@ -23,6 +23,12 @@ export type {
 } from "../../server/contract/approvals.ts";
 export type { AuditEntry } from "../../server/contract/audit.ts";
 export type {
+  AuditExport,
+  AuditExportChange,
+  AuditExportFormat,
+  SyslogFraming,
+} from "../../server/contract/audit-export.ts";
+export type {
   AgentCommand,
   AgentCommandStatus,
   Command,

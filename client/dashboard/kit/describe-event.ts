@@ -49,6 +49,10 @@ function sentence(type: string, data: JsonObject, agent: string): string {
       return `Pruned ${plural(Number(at("count")), at("kind").replace(/s$/, ""))}`;
     case "store.restored":
       return "The store was restored from a backup";
+    case "audit_export.configured":
+      return `Set the audit export to ${at("new", "endpoint")}`;
+    case "audit_export.deleted":
+      return `Ended the audit export to ${at("old", "endpoint")}`;
     case "command.vetoed":
       return withDetail(`Policy vetoed ${command}`, at("reason"));
     case "command.resolved":
@@ -136,6 +140,8 @@ function pageOf(type: string, data: JsonObject, agentId: string): string | null 
       return page("/approvals", textAt(data, "request", "id"));
     case "fleet_alert":
       return "/alerts";
+    case "audit_export":
+      return "/audit/export";
     case "mission":
       return page("/missions", textAt(data, "mission_id"));
     case "ota_update":
