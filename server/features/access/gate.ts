@@ -2,6 +2,8 @@ import type { Context } from "../../platform/context.ts";
 import { type AdminSecrets, createAdminOnce } from "./admin/create-admin.ts";
 import { type Admit, createAdmit } from "./callers/admit.ts";
 import { Callers } from "./callers/callers.ts";
+import { Denials } from "./refusals/denials.ts";
+import { RefusalLog } from "./refusals/refusal-log.ts";
 import { type CheckPassword, createCheckPassword } from "./sessions/check-password.ts";
 import { Passwords } from "./sessions/passwords.ts";
 import type { AccessSettings } from "./settings.ts";
@@ -15,6 +17,8 @@ export interface Gate {
   readonly passwords: Passwords;
   readonly checkPassword: CheckPassword;
   readonly socketTokens: SocketTokens;
+  readonly refusals: RefusalLog;
+  readonly denials: Denials;
   readonly admit: Admit;
   readonly connect: Connect;
   /** Creates the admin if there is none, and returns their secrets if so. Callers wait until it is done. */
@@ -32,14 +36,18 @@ export function createGate(
   const callers = new Callers(context, settings, opened);
   const passwords = new Passwords(settings.passwordCost);
   const socketTokens = new SocketTokens(settings.secret, context.clock);
+  const refusals = new RefusalLog(context);
+  const denials = new Denials(refusals, settings.trustedProxies);
   return {
     settings,
     callers,
     passwords,
-    checkPassword: createCheckPassword(context, passwords),
+    checkPassword: createCheckPassword(context, passwords, refusals),
+    refusals,
+    denials,
     socketTokens,
     admit: createAdmit(callers, settings, context),
-    connect: createConnect(callers, socketTokens),
+    connect: createConnect(callers, socketTokens, denials),
     open: () => createAdminOnce(context.store, passwords).finally(markOpen),
   };
 }

@@ -22,6 +22,7 @@ export function mountAccess(context: Context, gate: Gate): AccessPort {
   credentialRoutes(context, gate);
   socketTokenRoutes(context, gate);
   endRevokedSockets(context);
+  gate.refusals.keepWriting(context);
   if (context.cluster.isShared) recheckCallers(context, gate.callers);
   return { createAgentCredential };
 }

@@ -5,6 +5,7 @@ export interface AccessSettings {
   adminToken: string | undefined;
   publicUrl: string | undefined;
   allowedOrigins: string[];
+  trustedProxies: string[];
   /** Calls a minute for each credential, or 0 for no limit. */
   rateLimit: number;
   passwordCost: PasswordCost | undefined;

@@ -6,7 +6,7 @@ import type { Limits } from "./limits.ts";
 import type { Routes } from "./routes.ts";
 import type { Subscriptions } from "./subscriptions.ts";
 import type { Frame } from "./transport.ts";
-import type { Socket } from "./types.ts";
+import type { RefusalListener, Socket } from "./types.ts";
 
 /** What all the connections of an endpoint share. */
 export interface Hub<Identity> {
@@ -15,6 +15,7 @@ export interface Hub<Identity> {
   readonly limits: Limits;
   readonly clock: Clock;
   readonly log: Logger;
+  readonly refusals?: RefusalListener<Identity>;
   /** Called once for each connection, when it has closed. */
   forget(socket: Socket<Identity>, cause: CloseCause): void;
 }

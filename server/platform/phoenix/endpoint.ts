@@ -48,7 +48,15 @@ export function createEndpoint<Identity>(options: EndpointOptions<Identity>): En
     connections.delete(socket as Connection<Identity>);
     closed.set(cause, (closed.get(cause) ?? 0) + 1);
   };
-  const hub: Hub<Identity> = { routes, subscriptions, limits, clock, log, forget };
+  const hub: Hub<Identity> = {
+    refusals: options.refusals,
+    routes,
+    subscriptions,
+    limits,
+    clock,
+    log,
+    forget,
+  };
   let sweeping: Repeating | undefined;
   let stopped: Promise<void> | undefined;
 

@@ -7,12 +7,13 @@ import { isOriginAllowed } from "./origin.ts";
 import { MAX_PARAM_DEPTH, parseQueryParams } from "./query-params.ts";
 import { forbidden, Refusal } from "./refusal.ts";
 import type { Transport, TransportListener } from "./transport.ts";
-import type { ConnectRequest, ConnectResult } from "./types.ts";
+import type { ConnectRequest, ConnectResult, RefusalListener } from "./types.ts";
 
 export interface HandshakeOptions<Identity> {
   connect(request: ConnectRequest): Promise<ConnectResult<Identity>>;
   /** Empty allows only the request's own host and port. */
   allowedOrigins: string[];
+  refusals?: RefusalListener<Identity>;
   log: Logger;
 }
 
@@ -34,12 +35,17 @@ export function splitUrl(request: IncomingMessage): { path: string; query: strin
   return mark < 0 ? { path: url, query: "" } : { path: url.slice(0, mark), query: url.slice(mark + 1) };
 }
 
-export function checkOrigin(
-  options: { allowedOrigins: string[] },
-  { headers }: IncomingMessage,
+export function checkOrigin<Identity>(
+  options: HandshakeOptions<Identity>,
+  { headers, socket }: IncomingMessage,
 ): Refusal | null {
   if (isOriginAllowed(headers.origin, headers.host, options.allowedOrigins)) return null;
-  return forbidden("origin_not_allowed", "The Origin header is not one of the allowed origins");
+  const cause = {
+    code: "origin_not_allowed",
+    message: "The Origin header is not one of the allowed origins",
+  };
+  options.refusals?.socketRefused({ headers, remoteAddress: socket.remoteAddress ?? "" }, cause);
+  return forbidden(cause.code, cause.message);
 }
 
 /**

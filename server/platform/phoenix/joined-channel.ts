@@ -143,6 +143,7 @@ export class JoinedChannel<Identity> implements Channel<Identity>, Subscriber {
 
   private answerJoin(ref: Ref, result: JoinResult): void {
     if ("refused" in result) {
+      this.socket.hub.refusals?.channelRefused(this.socket.identity, "join", this.topic, result.refused);
       this.refuseJoin(this.codec.reply(this.joinRef, ref, this.topic, "error", toBody(result.refused)));
       return;
     }
@@ -218,6 +219,8 @@ export class JoinedChannel<Identity> implements Channel<Identity>, Subscriber {
 
   private reply(ref: Ref, { status, response, stop }: Reply): void {
     try {
+      if (status !== "ok")
+        this.socket.hub.refusals?.channelRefused(this.socket.identity, "message", this.topic, response);
       this.socket.send(this.codec.reply(this.frameRef, ref, this.topic, status, toBody(response)));
       if (stop) this.stop();
     } catch (error) {

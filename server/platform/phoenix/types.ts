@@ -1,12 +1,23 @@
 import type { IncomingHttpHeaders } from "node:http";
 
+export interface Peer {
+  headers: IncomingHttpHeaders;
+  remoteAddress: string;
+}
+
+/** Hears what was turned down, for an audit trail. It must not throw. */
+export interface RefusalListener<Identity> {
+  /** For a foreign origin. The application knows what its own `connect` refuses. */
+  socketRefused(peer: Peer, cause: { code: string; message: string }): void;
+  /** A route refused a join, or a handler gave a message a reply other than `ok`. */
+  channelRefused(identity: Identity, what: "join" | "message", topic: string, response: unknown): void;
+}
+
 /** What a client sent to open a socket, after the origin and version checks. */
-export interface ConnectRequest {
+export interface ConnectRequest extends Peer {
   params: Record<string, unknown>;
   /** The client's `authToken` option, if it used one. */
   authToken: string | null;
-  headers: IncomingHttpHeaders;
-  remoteAddress: string;
 }
 
 /** `refused` names the cause and becomes the body of the 403. */

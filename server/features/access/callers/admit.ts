@@ -4,6 +4,7 @@ import type { Context } from "../../../platform/context.ts";
 import type { Grant } from "../../../platform/http/api.ts";
 import { forbidden, ProblemError } from "../../../platform/problem.ts";
 import { unauthorized } from "../problems.ts";
+import { KnownRefusal, subjectOf } from "../refusals/refusal.ts";
 import { readSessionCookie } from "../sessions/cookie.ts";
 import { refuseCrossSite } from "../sessions/cross-site.ts";
 import type { AccessSettings } from "../settings.ts";
@@ -39,7 +40,7 @@ export function createAdmit(
   function check(caller: Caller, grant: Grant): Caller {
     countCall?.(caller);
     const fault = findGrantFault(caller, grant);
-    if (fault) throw forbidden(fault);
+    if (fault) throw new KnownRefusal(forbidden(fault), subjectOf(caller));
     return caller;
   }
 

@@ -3,8 +3,11 @@ import type { User } from "../../../platform/store/models.ts";
 import type { Db } from "../../../platform/store/types.ts";
 import { BoundedMap } from "../bounded-map.ts";
 import { noSuchWorkspace, unauthorized } from "../problems.ts";
+import { refuseCredential, refuseUser } from "./attribute.ts";
 import type { Caller, Proof } from "./caller.ts";
 import { type CredentialRow, readCredentialsSingly } from "./read-credentials.ts";
+
+const SESSION_ENDED = "The session has ended; sign in again";
 
 /** A proof by its id, or by the hash of its token. */
 export type Claim = Proof | { kind: "credential" | "session"; tokenHash: string };
@@ -30,36 +33,45 @@ export async function resolveCaller(
   if (claim.kind === "admin_token") {
     const admin = await db.user.findFirst({ where: { is_instance_admin: true } });
     if (!admin) throw unauthorized("There is no instance admin");
-    return operator(admin, await findSeat(db, admin, workspaceId), claim, null);
+    return operator(admin, await requireSeat(db, admin, workspaceId), claim, null);
   }
 
   if (claim.kind === "session") {
     const where = "id" in claim ? { id: claim.id } : { token_hash: claim.tokenHash };
     const session = await db.session.findUnique({ where, include: { user: true } });
-    if (!session || session.expires_at.getTime() <= now)
-      throw unauthorized("The session has ended; sign in again");
-    const seat = await findSeat(db, session.user, workspaceId);
+    if (!session) throw unauthorized(SESSION_ENDED);
+    if (session.expires_at.getTime() <= now) {
+      throw refuseUser(unauthorized(SESSION_ENDED), session.user, await findSeat(db, session.user));
+    }
+    const seat = await requireSeat(db, session.user, workspaceId);
     return operator(session.user, seat, { kind: "session", id: session.id }, session.expires_at);
   }
 
   const credential = await ("id" in claim
     ? readCredential("id", claim.id)
     : readCredential("token_hash", claim.tokenHash));
-  if (credential?.revoked_at) throw unauthorized("The credential has been revoked");
-  if (credential?.expires_at && credential.expires_at.getTime() <= now) {
-    throw unauthorized("The credential has expired");
+  if (credential?.revoked_at) {
+    throw await refuseCredential(db, unauthorized("The credential has been revoked"), credential);
   }
-  if (credential?.agent) return agent(credential.agent, credential, workspaceId);
+  if (credential?.expires_at && credential.expires_at.getTime() <= now) {
+    throw await refuseCredential(db, unauthorized("The credential has expired"), credential);
+  }
+  if (credential?.agent) {
+    if (!workspaceId || workspaceId === credential.agent.workspace_id)
+      return agent(credential.agent, credential);
+    throw await refuseCredential(db, noSuchWorkspace(), credential);
+  }
   const user = credential?.user_id && (await db.user.findUnique({ where: { id: credential.user_id } }));
   if (!credential || !user) throw unauthorized("The access token is not known");
 
   const { id, expires_at } = credential;
   const seat = await findSeat(db, user, workspaceId ?? credential.workspace_id);
+  if (!seat) throw await refuseCredential(db, noSuchWorkspace(), credential);
   const caller = operator(user, seat, { kind: "credential", id }, expires_at);
   // The revision of a founder's membership is the id of the credential that created the workspace.
   const reaches =
     user.is_instance_admin || caller.workspaceId === credential.workspace_id || caller.revision === id;
-  if (!reaches) throw noSuchWorkspace();
+  if (!reaches) throw await refuseCredential(db, noSuchWorkspace(), credential);
   return narrow(caller, credential);
 }
 
@@ -83,8 +95,13 @@ export async function findSeat(db: Db, user: User, workspaceId?: string): Promis
   };
 }
 
-function operator(user: User, seat: Seat | null, proof: Proof, expiresAt: Date | null): Caller {
-  if (!seat) throw noSuchWorkspace();
+async function requireSeat(db: Db, user: User, workspaceId: string | undefined): Promise<Seat> {
+  const seat = await findSeat(db, user, workspaceId);
+  if (seat) return seat;
+  throw refuseUser(noSuchWorkspace(), user, await findSeat(db, user));
+}
+
+function operator(user: User, seat: Seat, proof: Proof, expiresAt: Date | null): Caller {
   return {
     id: user.id,
     kind: "operator",
@@ -98,12 +115,7 @@ function operator(user: User, seat: Seat | null, proof: Proof, expiresAt: Date |
   };
 }
 
-function agent(
-  row: NonNullable<CredentialRow["agent"]>,
-  credential: CredentialRow,
-  workspaceId: string | undefined,
-): Caller {
-  if (workspaceId && workspaceId !== row.workspace_id) throw noSuchWorkspace();
+function agent(row: NonNullable<CredentialRow["agent"]>, credential: CredentialRow): Caller {
   const caller: Caller = {
     id: row.id,
     kind: "agent",

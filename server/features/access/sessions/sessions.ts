@@ -8,6 +8,7 @@ import { callerOf, describeCaller } from "../callers/caller.ts";
 import { findSeat, resolveCaller } from "../callers/resolve.ts";
 import type { Gate } from "../gate.ts";
 import { unauthorized } from "../problems.ts";
+import { asAddress } from "../refusals/client-address.ts";
 import { hashToken, newToken } from "../tokens.ts";
 import { endSessions } from "./end-sessions.ts";
 
@@ -58,7 +59,7 @@ export class Sessions {
       tx.emit(
         seat.workspaceId,
         "session.created",
-        { session_id: id, user_id: user.id, expires_at },
+        { session_id: id, user_id: user.id, expires_at, address: asAddress(address) },
         actorOf(caller),
       );
       return { session: { id, expires_at, ...describeCaller(caller) }, token };

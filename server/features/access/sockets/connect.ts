@@ -1,25 +1,31 @@
 import type { ConnectRequest, ConnectResult } from "../../../platform/phoenix/types.ts";
-import { ProblemError } from "../../../platform/problem.ts";
+import { forbidden, ProblemError } from "../../../platform/problem.ts";
 import { readWorkspaceId } from "../callers/admit.ts";
 import type { Caller } from "../callers/caller.ts";
 import type { Callers } from "../callers/callers.ts";
 import { Lull } from "../lull.ts";
 import { unauthorized } from "../problems.ts";
+import type { Denials } from "../refusals/denials.ts";
+import { KnownRefusal, subjectOf } from "../refusals/refusal.ts";
 import { readSessionCookie } from "../sessions/cookie.ts";
 import type { SocketTokens } from "./socket-tokens.ts";
 
 export type Connect = (request: ConnectRequest) => Promise<ConnectResult<Caller>>;
 
 /** Decides who may open a socket. The endpoint has checked the origin already. */
-export function createConnect(callers: Callers, socketTokens: SocketTokens): Connect {
+export function createConnect(callers: Callers, socketTokens: SocketTokens, denials: Denials): Connect {
   const lull = new Lull();
 
   async function byToken(token: unknown): Promise<Caller> {
     if (typeof token !== "string") throw unauthorized("socket_token: must be text");
     const { proof, workspace_id, revision } = await socketTokens.verify(token);
     const caller = await callers.byProof(proof, workspace_id);
-    if (caller.revision !== revision)
-      throw unauthorized("A role or scope was removed after this token was minted");
+    if (caller.revision !== revision) {
+      throw new KnownRefusal(
+        unauthorized("A role or scope was removed after this token was minted"),
+        subjectOf(caller),
+      );
+    }
     return caller;
   }
 
@@ -37,12 +43,12 @@ export function createConnect(callers: Callers, socketTokens: SocketTokens): Con
     await lull.wait();
     try {
       const identity = await identify(request);
-      return identity.scopes.includes("sockets:connect")
-        ? { identity }
-        : { refused: "This needs the scope sockets:connect" };
+      if (identity.scopes.includes("sockets:connect")) return { identity };
+      throw new KnownRefusal(forbidden("This needs the scope sockets:connect"), subjectOf(identity));
     } catch (error) {
-      if (error instanceof ProblemError && error.statusCode < 500) return { refused: error.message };
-      throw error;
+      if (!(error instanceof ProblemError) || error.statusCode >= 500) throw error;
+      denials.socketRefused(request, error);
+      return { refused: error.message };
     }
   };
 }

@@ -3,6 +3,7 @@ import { errors, jwtVerify, SignJWT } from "jose";
 import type { Clock } from "../../../platform/clock.ts";
 import type { Caller, Proof } from "../callers/caller.ts";
 import { unauthorized } from "../problems.ts";
+import { KnownRefusal, STRANGER } from "../refusals/refusal.ts";
 
 export const SOCKET_TOKEN_SECONDS = 600;
 
@@ -51,7 +52,10 @@ export class SocketTokens {
       return payload;
     } catch (error) {
       const cause = error instanceof errors.JWTExpired ? "has expired" : "is not valid";
-      throw unauthorized(`The socket token ${cause}; get one from POST /api/v1/socket_tokens`);
+      const problem = unauthorized(`The socket token ${cause}; get one from POST /api/v1/socket_tokens`);
+      if (!(error instanceof errors.JWTExpired)) throw problem;
+      // The signature is checked before the expiry, so this server wrote the claim.
+      throw new KnownRefusal(problem, { ...STRANGER, workspaceId: String(error.payload.workspace_id) });
     }
   }
 }
