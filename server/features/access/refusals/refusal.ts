@@ -11,7 +11,7 @@ export interface Subject {
 export const STRANGER: Subject = { workspaceId: null, actor: ANONYMOUS_ACTOR };
 
 export interface Refusal extends Subject {
-  type: "access.denied" | "session.failed";
+  type: "access.denied" | "access.sign_in_failed";
   /** Refusals with the same details are counted together. */
   details: { reason: string; [key: string]: string | null };
 }

@@ -27,7 +27,12 @@ export function createCheckPassword(
     // Only a member's email is kept: people type passwords into the wrong field.
     const account = { user_id: seat?.user_id ?? null, email: seat && email };
     const details = { reason, ...account, address: asAddress(address) };
-    refusals.note({ ...STRANGER, workspaceId: seat?.workspace_id ?? null, type: "session.failed", details });
+    refusals.note({
+      ...STRANGER,
+      workspaceId: seat?.workspace_id ?? null,
+      type: "access.sign_in_failed",
+      details,
+    });
   }
 
   return async (email, password, address) => {
