@@ -113,6 +113,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
     clock: socketClock,
     limits: { closeSpreadMs: (config.shutdownMs - config.shutdownNoticeMs) / 3 },
     connect: gate.connect,
+    refusals: gate.denials,
     allowedOrigins,
     log,
   });
@@ -124,6 +125,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
     intercept: channels.handleRequest,
   });
   onStop(() => server.close());
+  server.addHook("onError", async (request, _reply, error) => gate.denials.requestFailed(request, error));
   const routes = recordRoutes(server);
   await mountOpenApi(server);
   await mountDashboard(server);

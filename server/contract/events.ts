@@ -12,15 +12,16 @@ export interface Envelope<Data = JsonObject> {
   data: Data;
 }
 
-/** Who caused a logged event. Deadlines and other work of the server itself are `system`. */
+/** Who caused a logged event. Deadlines and other work of the server itself are `system`, and an unproven caller `anonymous`. */
 export const actor = z.object({
-  kind: z.enum(["operator", "agent", "system"]),
+  kind: z.enum(["operator", "agent", "system", "anonymous"]),
   id: uuid.nullable(),
   name: z.string(),
 });
 export type Actor = z.infer<typeof actor>;
 
 export const SYSTEM_ACTOR: Actor = { kind: "system", id: null, name: "system" };
+export const ANONYMOUS_ACTOR: Actor = { kind: "anonymous", id: null, name: "anonymous" };
 
 export const loggedEvent = z
   .object({

@@ -42,11 +42,19 @@ function sentence(type: string, data: JsonObject, agent: string): string {
   const words = (...path: string[]) => at(...path).replaceAll("_", " ");
   const command = `command ${shortId(at("parent_command_id") || at("command_id"))}`;
   const failure = at("error_payload", "message") || words("error_payload", "code");
+  const times = Number(at("count")) > 1 ? ` (${at("count")} times)` : "";
   switch (type) {
     case "command.issued":
       return `${at("issued_by") || "An operator"} issued “${at("label") || at("command_type")}” to ${plural(Number(at("target_count")), "agent")}`;
     case "retention.pruned":
       return `Pruned ${plural(Number(at("count")), at("kind").replace(/s$/, ""))}`;
+    case "access.denied":
+      return withDetail(
+        `Refused ${at("target") || (at("via") ? "a socket" : "access")}${times}`,
+        at("detail") || words("reason"),
+      );
+    case "access.sign_in_failed":
+      return withDetail(`Failed sign-in${at("email") && ` as ${at("email")}`}${times}`, words("reason"));
     case "store.restored":
       return "The store was restored from a backup";
     case "audit_export.configured":

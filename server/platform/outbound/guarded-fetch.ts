@@ -14,7 +14,10 @@ export function createFetch(request: Outbound["request"]): typeof fetch {
       signal: init?.signal ?? asked.signal,
     });
     if (truncated) throw new OutboundError("too_large", `The reply is over ${MAX_REPLY_BYTES} bytes`);
-    const response = new Response(BODILESS_STATUSES.includes(status) ? null : body, { status, headers });
+    const response = new Response(BODILESS_STATUSES.includes(status) ? null : new Uint8Array(body), {
+      status,
+      headers,
+    });
     return Object.defineProperty(response, "url", { value: asked.url });
   };
 }

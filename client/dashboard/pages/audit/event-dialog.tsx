@@ -32,7 +32,7 @@ function EventDetails({ event }: { event: LoggedEvent }) {
         items={{
           Type: <span className="mono">{type}</span>,
           Time: <Time value={occurred_at} format="full" />,
-          Actor: actor && (actor.kind === "system" ? actor.name : `${actor.name} (${actor.kind})`),
+          Actor: actor && (actor.id === null ? actor.name : `${actor.name} (${actor.kind})`),
           Changes: changes.length > 0 ? <ChangeList changes={changes} /> : undefined,
           Hash: <span className="mono muted">{hash}</span>,
         }}

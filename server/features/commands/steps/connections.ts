@@ -105,8 +105,9 @@ async function declare(ledger: Ledger, agent: AgentRow, link: Link, declaration:
   const capabilities = declared ? JSON.stringify(declared) : agent.capabilities;
   if (version === agent.version && capabilities === agent.capabilities) return;
   if (capabilities !== agent.capabilities) ledger.relabelled.add(agent);
+  const previous = { version: agent.version, capabilities: JSON.parse(agent.capabilities) };
   ledger.roster.change(agent, { version, capabilities });
-  const data = { service_agent_id: agent.id, version, capabilities: JSON.parse(capabilities) };
+  const data = { service_agent_id: agent.id, version, capabilities: JSON.parse(capabilities), previous };
   ledger.emit("agent.declared", data, link.actor);
 }
 
