@@ -81,7 +81,7 @@ async function record(tx: Transaction, before: LogReader, outcome: Outcome, abor
   const where = { id: before.id };
   const current = await tx.db.logReader.findUnique({ where });
   if (current?.seq !== before.seq) return;
-  const { through, delivered, error, retryInMs, write } = outcome;
+  const { through, delivered, error, retryInMs, restMs, write } = outcome;
   const moved = through > before.seq;
   const progress = {
     seq: through,
@@ -99,6 +99,7 @@ async function record(tx: Transaction, before: LogReader, outcome: Outcome, abor
     data: {
       ...progress,
       ...(error !== undefined && { last_error: storableError(error), last_error_at: tx.now }),
+      ...(restMs ? { retry_at: new Date(tx.now.getTime() + restMs) } : {}),
       ...(retryInMs !== undefined && {
         failures: (moved ? 0 : before.failures) + 1,
         retry_at: new Date(tx.now.getTime() + retryInMs),
@@ -108,6 +109,6 @@ async function record(tx: Transaction, before: LogReader, outcome: Outcome, abor
 }
 
 /** A receiver's words may be long, or hold a NUL, which PostgreSQL refuses. */
-export function storableError(error: string): string {
+function storableError(error: string): string {
   return error.slice(0, LONGEST_ERROR).replace(/[\p{Cc}\p{Cs}]+/gu, " ");
 }

@@ -25,10 +25,12 @@ export interface Outcome {
   through: number;
   /** The receiver took something, which sets `last_success_at`. */
   delivered?: boolean;
-  /** Becomes `last_error`. Like the two below, it is ignored if the turn was aborted. */
+  /** Becomes `last_error`. Like the waits below, it is ignored if the turn was aborted. */
   error?: string;
   /** Counts a failure, and waits this long before the next turn. */
   retryInMs?: number;
+  /** Waits this long before the next turn, and counts no failure. */
+  restMs?: number;
   /** Commits with the cursor. An outcome that has it is dropped whole if the turn was aborted. */
   write?(tx: Transaction): Promise<void>;
 }

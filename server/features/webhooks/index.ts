@@ -1,0 +1,36 @@
+import { Gauge } from "prom-client";
+import type { Context } from "../../platform/context.ts";
+import { followLog } from "../../platform/events/readers/follow-log.ts";
+import { deadLetterRoutes } from "./dead-letter-routes.ts";
+import { type Delivery, deliverPage } from "./deliver.ts";
+import type { WebhookPort } from "./port.ts";
+import { replayNext } from "./replay.ts";
+import { webhookRoutes } from "./routes.ts";
+import { createSend } from "./send.ts";
+import { createWebhooks } from "./webhooks.ts";
+
+/** Each webhook is a reader of the log, with the webhook's id. */
+export function mountWebhooks(context: Context): WebhookPort {
+  const { store, clock, secrets, metrics } = context;
+  const send = createSend(context);
+  const readers = followLog(context, {
+    kind: "webhook",
+    pageSize: 100,
+    step: (turn, page) => deliverPage(delivery, turn, page),
+    errand: (turn) => replayNext(delivery, turn),
+  });
+  const delivery: Delivery = { store, clock, readers, send };
+  const webhooks = createWebhooks(readers, secrets);
+  webhookRoutes(context, webhooks, send);
+  deadLetterRoutes(context, readers);
+
+  new Gauge({
+    name: "controlbus_webhook_dlq_size",
+    help: "Dead letters of all workspaces, the same on every node",
+    registers: [metrics],
+    async collect() {
+      this.set(await store.db.deadLetter.count().catch(() => Number.NaN));
+    },
+  });
+  return webhooks;
+}

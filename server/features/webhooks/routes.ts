@@ -1,0 +1,140 @@
+import { z } from "zod";
+import { idParams, pageOf, pageQuery } from "../../contract/primitives.ts";
+import {
+  newWebhook,
+  secretRotation,
+  webhook,
+  webhookChange,
+  webhookTest,
+  webhookWithSecret,
+} from "../../contract/webhooks.ts";
+import type { Context } from "../../platform/context.ts";
+import { transientEvent } from "../../platform/events/bus-event.ts";
+import { idCursor, toPage } from "../../platform/http/page.ts";
+import { actorOf } from "../../platform/principal.ts";
+import type { Send } from "./send.ts";
+import { findWebhook, type Webhooks } from "./webhooks.ts";
+
+const tags = ["Webhooks"];
+// Reading too, because a URL may hold a token.
+const config = { access: { role: "admin" } } as const;
+
+export function webhookRoutes(context: Context, webhooks: Webhooks, send: Send): void {
+  const { api, store, outbound, clock, onDrain } = context;
+  const draining = new AbortController();
+  onDrain(() => draining.abort());
+
+  api.get(
+    "/webhooks",
+    {
+      config,
+      schema: { tags, summary: "List webhooks", querystring: pageQuery, response: { 200: pageOf(webhook) } },
+    },
+    async ({ principal, query }) => {
+      const after = idCursor(query.cursor) ?? "";
+      const rest = (await webhooks.all(store.db, principal)).filter(({ id }) => id > after);
+      return toPage(
+        rest,
+        query.limit,
+        (item) => item,
+        ({ id }) => id,
+      );
+    },
+  );
+
+  api.post(
+    "/webhooks",
+    {
+      config,
+      schema: { tags, summary: "Create a webhook", body: newWebhook, response: { 201: webhookWithSecret } },
+    },
+    async ({ principal, body }, reply) => {
+      await outbound.check(body.url, "url");
+      const created = await store.lane.write(principal.workspaceId, (tx) =>
+        webhooks.create(tx, principal, body),
+      );
+      return reply.code(201).send(created);
+    },
+  );
+
+  api.get(
+    "/webhooks/:id",
+    { config, schema: { tags, summary: "Get a webhook", params: idParams, response: { 200: webhook } } },
+    ({ principal, params }) => webhooks.get(store.db, principal, params.id),
+  );
+
+  api.patch(
+    "/webhooks/:id",
+    {
+      config,
+      schema: {
+        tags,
+        summary: "Change a webhook",
+        params: idParams,
+        body: webhookChange,
+        response: { 200: webhook },
+      },
+    },
+    async ({ principal, params, body }) => {
+      if (body.url) await outbound.check(body.url, "url");
+      return store.lane.write(principal.workspaceId, (tx) => webhooks.update(tx, principal, params.id, body));
+    },
+  );
+
+  api.delete(
+    "/webhooks/:id",
+    {
+      config,
+      schema: {
+        tags,
+        summary: "Delete a webhook and its dead letters",
+        params: idParams,
+        response: { 204: z.undefined() },
+      },
+    },
+    async ({ principal, params }, reply) => {
+      await store.lane.write(principal.workspaceId, (tx) => webhooks.remove(tx, principal, params.id));
+      return reply.code(204).send();
+    },
+  );
+
+  api.post(
+    "/webhooks/:id/rotate_secret",
+    {
+      config,
+      schema: {
+        tags,
+        summary: "Replace a webhook's secret",
+        params: idParams,
+        body: secretRotation.nullish(),
+        response: { 200: webhookWithSecret },
+      },
+    },
+    ({ principal, params, body }) =>
+      store.lane.write(principal.workspaceId, (tx) => webhooks.rotate(tx, principal, params.id, body ?? {})),
+  );
+
+  api.post(
+    "/webhooks/:id/test",
+    {
+      config,
+      schema: { tags, summary: "Send a test event, once", params: idParams, response: { 200: webhookTest } },
+    },
+    async ({ principal, params }) => {
+      const { workspaceId } = principal;
+      const row = await findWebhook(store.db, principal, params.id);
+      const event = transientEvent(
+        workspaceId,
+        "webhook.test",
+        { webhook_id: row.id },
+        new Date(clock.now()),
+      );
+      const { status, error } = await send(row, event, draining.signal);
+      const result = { delivered: error === null, status, error };
+      await store.lane.write(workspaceId, async (tx) =>
+        tx.emit(workspaceId, "webhook.tested", { webhook_id: row.id, ...result }, actorOf(principal)),
+      );
+      return result;
+    },
+  );
+}
