@@ -21,6 +21,7 @@ import { mountRestore } from "./features/restore/index.ts";
 import { mountRetention } from "./features/retention/index.ts";
 import { mountTopics } from "./features/topics/index.ts";
 import { mountTraces } from "./features/traces/index.ts";
+import { mountWebhooks } from "./features/webhooks/index.ts";
 import { type Clock, repeat, systemClock } from "./platform/clock.ts";
 import { joinCluster } from "./platform/cluster/join-cluster.ts";
 import type { Cluster } from "./platform/cluster/types.ts";
@@ -171,6 +172,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   mountAudit(context, commands);
   mountAuditExport(context);
   mountLog(context);
+  mountWebhooks(context);
   mountRestore(context, commands);
   mountRetention(context, config.retentionDays).holdLog(slowestCursor);
   mountMetrics(context, { server, census: channels.census, token: config.metricsToken });

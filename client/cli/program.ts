@@ -10,6 +10,7 @@ import { auditExportCommands } from "./commands/audit-export.ts";
 import { cancelCommand } from "./commands/cancel.ts";
 import { commandCommands } from "./commands/commands.ts";
 import { credentialCommands } from "./commands/credentials.ts";
+import { deadLetterCommands } from "./commands/dead-letters.ts";
 import { eventCommands } from "./commands/events.ts";
 import { fleetSettingsCommands } from "./commands/fleet-settings.ts";
 import { memberCommands } from "./commands/members.ts";
@@ -22,6 +23,7 @@ import { sendCommand } from "./commands/send.ts";
 import { simulateCommand } from "./commands/simulate.ts";
 import { tailCommand } from "./commands/tail.ts";
 import { traceCommands } from "./commands/traces.ts";
+import { webhookCommands } from "./commands/webhooks.ts";
 import { whoamiCommand } from "./commands/whoami.ts";
 import { workspaceCommands } from "./commands/workspaces.ts";
 import { EXIT, exitCodeOf, invalidInput } from "./exit.ts";
@@ -50,6 +52,8 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   auditExportCommands,
   eventCommands,
   tailCommand,
+  webhookCommands,
+  deadLetterCommands,
   whoamiCommand,
   memberCommands,
   credentialCommands,

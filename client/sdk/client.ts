@@ -17,6 +17,7 @@ import { type Replays, replays } from "./resources/replays.ts";
 import { type Robots, robots } from "./resources/robots.ts";
 import { type Sessions, sessions } from "./resources/sessions.ts";
 import { type Traces, traces } from "./resources/traces.ts";
+import { type Webhooks, webhooks } from "./resources/webhooks.ts";
 import { type Workspaces, workspaces } from "./resources/workspaces.ts";
 import { type CallOptions, createRequester, type Requester } from "./rest/http.ts";
 import type { LinkOptions } from "./socket/link.ts";
@@ -55,6 +56,7 @@ export interface Client {
   replays: Replays;
   sessions: Sessions;
   traces: Traces;
+  webhooks: Webhooks;
   workspaces: Workspaces;
 }
 
@@ -94,6 +96,7 @@ export function createClient(options: ClientOptions): Client {
     replays: replays(request),
     sessions: sessions(request),
     traces: traces(request),
+    webhooks: webhooks(request),
     workspaces: workspaces(request),
   };
 }

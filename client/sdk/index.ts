@@ -106,6 +106,17 @@ export type {
   TraceStatus,
   TraceType,
 } from "../../server/contract/traces.ts";
+export type {
+  DeadLetter,
+  DeadLetterCount,
+  DeadLetterFilter,
+  NewWebhook,
+  SecretRotation,
+  Webhook,
+  WebhookChange,
+  WebhookTest,
+  WebhookWithSecret,
+} from "../../server/contract/webhooks.ts";
 export { connectAgent } from "./agent/connect-agent.ts";
 export type { AgentOptions, ConnectedAgent, Handler, HandlerContext } from "./agent/types.ts";
 export { type Client, type ClientOptions, createClient } from "./client.ts";

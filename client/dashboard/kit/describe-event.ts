@@ -119,6 +119,14 @@ function sentence(type: string, data: JsonObject, agent: string): string {
         `Request ${at("request", "status")}`,
         at("request", "title") || at("request", "reason"),
       );
+    case "webhook.created":
+    case "webhook.updated":
+    case "webhook.deleted":
+      return withDetail(humanize(type), at("new", "origin") || at("old", "origin"));
+    case "dead_letter.created":
+      return withDetail(`A webhook gave up on ${at("event_type")}`, at("error"));
+    case "dead_letter.replay_failed":
+      return withDetail(`A replay of ${at("event_type")} failed`, at("error"));
     case "trace.finalized":
       return withDetail(`Trace ${shortId(at("trace_id"))} ended`, at("status"));
     default:
