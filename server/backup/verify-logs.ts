@@ -8,11 +8,8 @@ export interface LogsCheck {
 
 /** Checks every workspace's chain. Unless `allowBroken`, it throws at the first that is broken. */
 export async function verifyLogs(db: Db, allowBroken: boolean): Promise<LogsCheck> {
-  const heads = await db.logHead.findMany();
-  const workspaces = await db.workspace.findMany({ select: { id: true } });
-  const ids = new Set([...heads.map((head) => head.workspace_id), ...workspaces.map(({ id }) => id)]);
   const result: LogsCheck = { events_verified: 0, broken_chains: [] };
-  for (const workspace_id of ids) {
+  for (const workspace_id of await loggedWorkspaces(db)) {
     const { valid, checked, first_bad_seq } = await verifyChain(db, workspace_id);
     result.events_verified += checked;
     if (valid) continue;
@@ -24,4 +21,10 @@ export async function verifyLogs(db: Db, allowBroken: boolean): Promise<LogsChec
     result.broken_chains.push({ workspace_id, first_bad_seq });
   }
   return result;
+}
+
+export async function loggedWorkspaces(db: Db): Promise<Set<string>> {
+  const heads = await db.logHead.findMany();
+  const workspaces = await db.workspace.findMany({ select: { id: true } });
+  return new Set([...heads.map((head) => head.workspace_id), ...workspaces.map(({ id }) => id)]);
 }

@@ -39,3 +39,19 @@ export type ExportedEvent = z.infer<typeof exportedEvent>;
 export const exportQuery = eventQuery
   .omit({ limit: true, cursor: true, order: true, full: true })
   .extend({ format: z.enum(["jsonl", "csv"]).default("jsonl") });
+
+export const verifyQuery = z.strictObject({
+  checkpoint: z.string().max(1000).optional().describe("A checkpoint that was kept elsewhere, as JSON"),
+});
+
+export const verification = z
+  .object({
+    valid: z.boolean(),
+    checked: z.int().describe("How many events were found to be sound"),
+    first_bad_seq: z.int().nullable().describe("The first event that is changed, missing or out of place"),
+    reason: z.enum(["changed", "missing", "rewritten", "shortened", "unsigned"]).optional(),
+    detail: z.string().optional().describe("The fault in words"),
+    checkpoints_matched: z.int().optional().describe("With a checkpoint: 0 if its event has been pruned"),
+  })
+  .meta({ id: "Verification" });
+export type Verification = z.infer<typeof verification>;

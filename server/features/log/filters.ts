@@ -5,9 +5,11 @@ import type { Event } from "../../platform/store/models.ts";
 import type { Prisma } from "../../platform/store/types.ts";
 
 export type EventQuery = z.output<typeof eventQuery>;
+/** Which events are wanted, however they are then paged or streamed. */
+export type EventFilters = Omit<EventQuery, "limit" | "cursor" | "order" | "full">;
 
 /** What the database can rule out in the same way on both engines. `matcher` decides the rest. */
-export function narrowing({ type = "*", agent_id, command_id }: EventQuery): Prisma.EventWhereInput[] {
+export function narrowing({ type = "*", agent_id, command_id }: EventFilters): Prisma.EventWhereInput[] {
   const conditions = [typeFilter([type])];
   if (agent_id)
     conditions.push({ OR: [{ data: { contains: agent_id } }, { actor: { contains: agent_id } }] });
@@ -15,7 +17,13 @@ export function narrowing({ type = "*", agent_id, command_id }: EventQuery): Pri
   return conditions;
 }
 
-export function matcher({ type = "*", contains, actor, since, until }: EventQuery): (row: Event) => boolean {
+export function matcher({
+  type = "*",
+  contains,
+  actor,
+  since,
+  until,
+}: EventFilters): (row: Event) => boolean {
   // Looked for as JSON spells it, so that a quote or a line break is found too.
   const text = contains && JSON.stringify(contains).slice(1, -1).toLowerCase();
   const who = actor?.toLowerCase();

@@ -2,8 +2,10 @@ import { eventQuery, loggedEvent } from "../../contract/events.ts";
 import { pageOf } from "../../contract/primitives.ts";
 import type { Context } from "../../platform/context.ts";
 import { listEvents } from "./list-events.ts";
+import { proofRoutes } from "./proof-routes.ts";
 
-export function mountLog({ api, store }: Context): void {
+export function mountLog(context: Context): void {
+  const { api, store } = context;
   api.get(
     "/events",
     {
@@ -17,4 +19,5 @@ export function mountLog({ api, store }: Context): void {
     },
     ({ principal, query }) => listEvents(store.db, principal.workspaceId, query),
   );
+  proofRoutes(context);
 }

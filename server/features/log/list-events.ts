@@ -1,15 +1,14 @@
 import type { LoggedEvent } from "../../contract/events.ts";
 import { parseJsonObject } from "../../contract/json.ts";
 import type { Page } from "../../contract/primitives.ts";
-import { invalid } from "../../platform/problem.ts";
 import type { Event } from "../../platform/store/models.ts";
 import type { Db } from "../../platform/store/types.ts";
 import { type EventQuery, matcher, narrowing } from "./filters.ts";
 import { searchRange } from "./search-range.ts";
 
 /** How much of the log one query covers. SQLite reads on the event loop, so a search takes it in turns. */
-const WINDOW = 5000;
-const ROWS_PER_READ = 250;
+export const WINDOW = 5000;
+export const ROWS_PER_READ = 250;
 /** A page ends early past this much data, as a thousand large events would not fit in memory many times over. */
 const MAX_PAGE_CHARACTERS = 8 * 1024 * 1024;
 /** A request that has done this much work hands back its cursor, however few events matched. */
@@ -17,9 +16,7 @@ const MAX_READS = 40;
 const MAX_READ_CHARACTERS = 32 * 1024 * 1024;
 
 export async function listEvents(db: Db, workspaceId: string, query: EventQuery): Promise<Page<LoggedEvent>> {
-  const { order, limit, since, until, full = false } = query;
-  if (since && until && Date.parse(since) > Date.parse(until))
-    throw invalid("since: must not be after until");
+  const { order, limit, full = false } = query;
   const ascending = order === "asc";
   const matches = matcher(query);
   const data: LoggedEvent[] = [];

@@ -1,6 +1,7 @@
 import { readAnchor } from "../../platform/events/log-anchor.ts";
 import { headSeq } from "../../platform/events/read-log.ts";
 import { numericCursor } from "../../platform/http/page.ts";
+import { invalid } from "../../platform/problem.ts";
 import type { Db } from "../../platform/store/types.ts";
 import type { EventQuery } from "./filters.ts";
 
@@ -14,8 +15,10 @@ export interface Range {
 const CLOCK_SKEW_MS = 60_000;
 
 /** The part of the log that can hold a match, found with a few reads by primary key. */
-export async function searchRange(db: Db, workspace_id: string, query: EventQuery): Promise<Range> {
-  const { after = 0, order, command_id, since, until } = query;
+export async function searchRange(db: Db, workspace_id: string, query: Partial<EventQuery>): Promise<Range> {
+  const { after = 0, order = "asc", command_id, since, until } = query;
+  if (since && until && Date.parse(since) > Date.parse(until))
+    throw invalid("since: must not be after until");
   const cursor = numericCursor(query.cursor);
   const pruned = (await readAnchor(db, workspace_id)).seq;
   let low = Math.max(after, pruned, order === "asc" ? (cursor ?? 0) : 0);
