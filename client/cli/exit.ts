@@ -14,6 +14,7 @@ export const EXIT = {
   commandFailed: 8,
   commandTimedOut: 9,
   stillPending: 10,
+  brokenLog: 11,
   interrupted: 130,
 } as const;
 

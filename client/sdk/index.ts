@@ -84,6 +84,7 @@ export type {
   RuleCheckResult,
 } from "../../server/contract/policies.ts";
 export type { Page } from "../../server/contract/primitives.ts";
+export type { Checkpoint, ExportedEvent, Verification } from "../../server/contract/proof.ts";
 export type {
   ComparedStep,
   Comparison,
@@ -126,7 +127,7 @@ export type { AgentQuery } from "./resources/agents.ts";
 export type { ApprovalQuery } from "./resources/approvals.ts";
 export type { CommandQuery, SendOptions, Wait } from "./resources/commands.ts";
 export type { CredentialQuery } from "./resources/credentials.ts";
-export type { EventQuery } from "./resources/events.ts";
+export type { EventFilters, EventQuery, ExportFormat } from "./resources/events.ts";
 export type { AlertQuery } from "./resources/fleet-alerts.ts";
 export type { MissionQuery } from "./resources/missions.ts";
 export type { OtaUpdateQuery } from "./resources/ota-updates.ts";

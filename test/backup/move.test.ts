@@ -72,7 +72,10 @@ async function stage() {
 describe.skipIf(!engines.includes("postgresql"))("moving to PostgreSQL", () => {
   it("brings every row of every table over unchanged", async () => {
     const { source, databaseUrl, server, shell } = await stage();
-    await logEvents(server, await server.otherWorkspace(), 450, "sample.logged", ODD_PAYLOAD);
+    const other = await server.otherWorkspace();
+    await logEvents(server, other, 450, "sample.logged", ODD_PAYLOAD);
+    for (const owner of [server.admin, other])
+      await logEvents(server, owner, 1, "retention.pruned", { through_seq: 1 });
     await server.app.stop();
     fillEmptyTables(storeFile(source));
 

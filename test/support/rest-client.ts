@@ -18,7 +18,7 @@ export function restClient(url, defaultHeaders = {}) {
       body: isRaw ? body : stringifyJson(body),
     });
     const text = await response.text();
-    const isJson = text !== "" && /json/.test(response.headers.get("content-type") ?? "");
+    const isJson = text !== "" && /\bjson/.test(response.headers.get("content-type") ?? "");
     return {
       status: response.status,
       body: isJson ? parseJson(text) : undefined,

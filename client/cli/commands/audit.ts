@@ -4,6 +4,8 @@ import type { Invocation } from "../invocation.ts";
 import { type Limited, limitOption, printList } from "../output/list.ts";
 import type { Columns } from "../output/table.ts";
 import { timeText } from "../output/text.ts";
+import { verifyCommand } from "../verify.ts";
+import { exportCommand } from "./export-log.ts";
 
 const COLUMNS: Columns<AuditEntry> = {
   TIME: ({ sim_time }) => timeText(sim_time * 1000),
@@ -27,4 +29,15 @@ export function auditCommands(program: Command, cli: Invocation): void {
     .action(async ({ limit }: Limited) => {
       await printList(cli, limit, (await cli.client()).audit.list, COLUMNS);
     });
+
+  group
+    .command("checkpoint")
+    .description("Print the log's signed head as a line of JSON, to keep somewhere else")
+    .action(async () => {
+      const checkpoint = await (await cli.client()).events.checkpoint();
+      cli.output.streamed(checkpoint, JSON.stringify(checkpoint));
+    });
+
+  exportCommand(group, cli);
+  verifyCommand(group, cli);
 }

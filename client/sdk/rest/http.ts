@@ -24,6 +24,8 @@ export interface RequestOptions extends CallOptions {
   headers?: Record<string, string>;
   /** How long the server may hold the reply, on top of the client's `timeoutMs`. */
   holdMs?: number;
+  /** Resolves to the unread body of a successful reply, to which no time limit applies. */
+  stream?: boolean;
 }
 
 export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
@@ -64,6 +66,9 @@ export function createRequester({ url, token, workspaceId, timeoutMs = 30_000 }:
     try {
       const credentials = token === undefined ? "include" : "omit";
       response = await fetch(address, { method, headers, body, credentials, signal: attempt.signal });
+      if (options.stream && response.ok && response.body) {
+        return response.body.pipeThrough(new TransformStream(), { signal }) as Reply;
+      }
       text = await response.text();
     } catch (cause) {
       signal?.throwIfAborted();

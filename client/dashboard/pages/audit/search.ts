@@ -1,4 +1,4 @@
-import type { CallOptions, Client, LoggedEvent, Page } from "../../../sdk/index.ts";
+import type { CallOptions, Client, EventFilters, LoggedEvent, Page } from "../../../sdk/index.ts";
 
 const NAMES = ["text", "type", "actor", "agent", "command", "since", "until"] as const;
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
@@ -20,13 +20,12 @@ export function logPath(filters: Filters): string {
   return search.size > 0 ? `/audit/log?${search}` : "/audit/log";
 }
 
-export async function searchLog(
+export async function queryOf(
   client: Client,
   { text, type, agent, command, ...rest }: Filters,
-  { limit, cursor }: { limit: number; cursor?: string },
-  call: CallOptions,
-): Promise<Page<LoggedEvent>> {
-  const query = {
+  call?: CallOptions,
+): Promise<EventFilters> {
+  return {
     ...rest,
     // No type is a single word, so `command` means `command.*`.
     type: type && /^\w+\.?$/.test(type) ? `${type.replace(".", "")}.*` : type,
@@ -34,10 +33,16 @@ export async function searchLog(
     command_id: command,
     // An id is not looked up, so that a deleted agent's events can still be found.
     agent_id: !agent || UUID.test(agent) ? agent : (await client.agents.get(agent, call)).id,
-    order: "desc",
-    full: true,
-    limit,
-  } as const;
+  };
+}
+
+export async function searchLog(
+  client: Client,
+  filters: Filters,
+  { limit, cursor }: { limit: number; cursor?: string },
+  call: CallOptions,
+): Promise<Page<LoggedEvent>> {
+  const query = { ...(await queryOf(client, filters, call)), order: "desc", full: true, limit } as const;
   let page = await client.events.list({ ...query, cursor }, call);
   for (
     let requests = 1;

@@ -16,6 +16,7 @@ import {
   useMedia,
 } from "../../../kit/index.ts";
 import { useAgent, useEvents, useLiveList, useSearchParam } from "../../../live/index.ts";
+import { DownloadButton } from "../download-button.tsx";
 import { EventDialog } from "../event-dialog.tsx";
 import { type Filters, filtersIn, logPath, searchLog } from "../search.ts";
 import { SearchForm } from "../search-form.tsx";
@@ -134,6 +135,8 @@ function Results({ filters, openSeq, onOpen, onRefresh }: ResultsProps) {
                 Search further back
               </Button>
             )}
+            <DownloadButton filters={filters} format="csv" size="sm" />
+            <DownloadButton filters={filters} format="jsonl" size="sm" />
             {live ? (
               <Button size="sm" icon="pause" onClick={() => setLive(false)}>
                 Pause
