@@ -53,7 +53,7 @@ describe("a CEF record", () => {
     "stays whole and under 8,000 bytes when cut within %j",
     (unit) => {
       const long = unit.repeat(5000);
-      const data = { label: long, reason: long, status: long, robot_id: long, command_id: long };
+      const data = { email: long, label: long, reason: long, status: long, robot_id: long, command_id: long };
       const record = recordOf(data, long);
       expect(Buffer.byteLength(syslogFrame(record, "h".repeat(255), "octet_counting"))).toBeLessThan(8000);
       const { fields } = parseCef(cefRecord(record));
@@ -73,6 +73,18 @@ describe("a CEF record", () => {
     ["fleet_alert.created", { severity: "info" }, 3],
   ])("rates %s %j as %i", (type, data, severity) => {
     expect(severityOf({ type, data })).toBe(severity);
+  });
+
+  it.each([
+    ["::ffff:127.0.0.1", { src: "127.0.0.1" }],
+    ["::1", { c6a2: "::1" }],
+  ])("puts a refusal from %s under the standard's keys", (address, keys) => {
+    const record = recordOf({ address, email: "ops@example.com", count: 12 }, "x", "access.sign_in_failed");
+    expect(parseCef(cefRecord(record)).fields).toMatchObject({
+      ...keys,
+      duser: "ops@example.com",
+      cnt: "12",
+    });
   });
 
   it("is framed for syslog by its length in bytes", () => {

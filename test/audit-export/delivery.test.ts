@@ -3,6 +3,8 @@ import { SYSTEM_ACTOR } from "../../server/contract/events.ts";
 import { stringifyJson } from "../../server/contract/json.ts";
 import { chainHash } from "../../server/platform/events/chain.ts";
 import { isSignedBy } from "../../server/platform/events/checkpoint.ts";
+import { askMetrics } from "../metrics/scraper.ts";
+import { cliFor } from "../support/cli.ts";
 import { engines } from "../support/engines.ts";
 import { ALLOW_RECEIVERS } from "../support/receiver.ts";
 import { bodyOf } from "../support/rest-client.ts";
@@ -120,6 +122,9 @@ describe.each(engines)("the audit export on %s", (engine) => {
     expect((await failed(owner, 1)).last_error).toBe("HTTP 503: Server is busy (Splunk code 9)");
     await server.clock.advance(1000);
     const { head_seq } = await caughtUp(owner);
+    const { text } = await askMetrics(server.admin);
+    expect(text).toContain(`controlbus_audit_export_sent_total{format="splunk_hec"} ${head_seq}\n`);
+    expect(text).toContain('controlbus_audit_export_errors_total{format="splunk_hec"} 1\n');
 
     const [, request] = receiver.requests;
     expect(request).toMatchObject({
@@ -162,6 +167,25 @@ describe.each(engines)("the audit export on %s", (engine) => {
     confirm({ body: { acks: { 0: true } } });
     expect((await caughtUp(owner)).last_error).toBeNull();
   });
+
+  it.each(["json", "splunk_hec"])(
+    "leaves a %s receiver with a file that verifies until it is edited",
+    async (format) => {
+      const receiver = await httpReceiver();
+      receiver.answerNext(500);
+      const owner = await exporting(format, receiver.url, {
+        token: "t0ken",
+        backlog: [{ stamp: 2n ** 60n + 1n }],
+      });
+      await failed(owner, 1);
+      await server.clock.advance(1000);
+      const head = await issueForgery(owner);
+      const kept = receiver.requests.map(({ body }) => body).join("\n");
+      const verify = (stdin) => cliFor(server, owner)("audit verify - --json", { stdin });
+      expect(JSON.parse((await verify(kept)).stdout)).toMatchObject({ valid: true, checked: head });
+      expect(JSON.parse((await verify(kept.replace("Forged", "Edited"))).stdout).reason).toBe("changed");
+    },
+  );
 
   it("lets no label forge a CEF record over HTTP", async () => {
     const receiver = await httpReceiver();

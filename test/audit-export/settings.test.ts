@@ -64,6 +64,21 @@ describe.each(engines)("the audit export's settings on %s", (engine) => {
     expect(JSON.stringify([state, stored, data, server.logs])).not.toContain(TOKEN);
   });
 
+  it("says so when the stored token cannot be decrypted, and takes a new one", async () => {
+    const owner = await server.otherWorkspace();
+    const receiver = await httpReceiver();
+    const settings = { format: "json", endpoint: receiver.url };
+    await bodyOf(owner.put("/audit_export", { ...settings, token: TOKEN, enabled: false }));
+    await server.app.store.lane.write(owner.workspaceId, ({ db }) =>
+      db.auditExport.update({ where: { workspace_id: owner.workspaceId }, data: { token: "v1.damaged" } }),
+    );
+    await bodyOf(owner.put("/audit_export", settings));
+    expect((await failed(owner, 1)).last_error).toContain("CONTROLBUS_SECRET");
+    expect(receiver.requests).toEqual([]);
+    await bodyOf(owner.put("/audit_export", { ...settings, token: TOKEN }));
+    expect((await caughtUp(owner)).status).toBe("healthy");
+  });
+
   it("belongs to one workspace", async () => {
     const [owner, neighbour] = [await server.otherWorkspace(), await server.otherWorkspace()];
     const receiver = await httpReceiver();

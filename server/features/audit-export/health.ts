@@ -41,21 +41,16 @@ export function createHealth({ clock }: Context, readers: LogReaders): AuditExpo
   };
 }
 
-export function registerLag({ store, metrics, log }: Context, read: AuditExportPort["read"]): void {
+export function registerLag({ store, metrics }: Context, read: AuditExportPort["read"]): void {
   new Gauge({
     name: "controlbus_audit_export_lag_seconds",
     help: "The age of the oldest event that any export has yet to deliver",
     registers: [metrics],
     async collect() {
-      try {
-        let longest = 0;
-        for (const { workspace_id } of await store.db.auditExport.findMany({ where: { enabled: true } }))
-          longest = Math.max(longest, (await read(store.db, workspace_id))?.lag_seconds ?? 0);
-        this.set(longest);
-      } catch (err) {
-        // The other metrics matter most when the database is out.
-        log.debug({ err }, "could not measure the exports' lag");
-      }
+      let longest = 0;
+      for (const { workspace_id } of await store.db.auditExport.findMany({ where: { enabled: true } }))
+        longest = Math.max(longest, (await read(store.db, workspace_id))?.lag_seconds ?? 0);
+      this.set(longest);
     },
   });
 }

@@ -1,3 +1,4 @@
+import { isIPv4, isIPv6 } from "node:net";
 import { packageVersion } from "../../../platform/package-root.ts";
 import type { ExportRecord } from "./record.ts";
 import { severityOf } from "./severity.ts";
@@ -6,7 +7,7 @@ import { severityOf } from "./severity.ts";
 // syslog daemon splits it, when the rest would arrive as a record of a user's own making.
 const DATA_BYTES = 4000;
 const TEXT_BYTES = 1023;
-const NAME_BYTES = 512;
+const NAME_BYTES = 256;
 const OUTCOME_BYTES = 63;
 
 const CUT_MARK = "...";
@@ -59,6 +60,13 @@ export function cefRecord(record: ExportRecord): string {
   addId("cs5", "command_id", data.parent_command_id ?? data.command_id);
   add("suid", actor.id);
   add("suser", actor.name, NAME_BYTES);
+  add("duser", data.email, NAME_BYTES);
+  if (type.startsWith("access.")) {
+    const address = String(data.address).replace(/^::ffff:(?=\d+\.)/, "");
+    if (isIPv4(address)) add("src", address);
+    else if (isIPv6(address)) addId("c6a2", "Source IPv6 Address", address);
+    add("cnt", data.count, OUTCOME_BYTES);
+  }
   add("outcome", data.outcome ?? data.new_status ?? data.status, OUTCOME_BYTES);
   add("reason", data.reason);
   add("msg", data.label ?? data.title ?? data.name);
