@@ -1,7 +1,7 @@
 import type { Config } from "../config.ts";
 import type { Checkpoint, Verification } from "../contract/proof.ts";
 import { verifyChain } from "../platform/events/verify-chain.ts";
-import type { Db } from "../platform/store/types.ts";
+import { type Db, INSTANCE_LOCK } from "../platform/store/types.ts";
 import { checkFile, existingStore } from "./snapshot.ts";
 import { loggedWorkspaces } from "./verify-logs.ts";
 
@@ -48,8 +48,9 @@ async function verifyWorkspaces(
   db: Db,
   all: readonly Checkpoint[] | undefined,
 ): Promise<WorkspaceVerification[]> {
-  // A workspace that only a checkpoint remembers has lost its whole log.
   const ids = await loggedWorkspaces(db);
+  ids.delete(INSTANCE_LOCK);
+  // A workspace that only a checkpoint remembers has lost its whole log.
   for (const { workspace_id } of all ?? []) ids.add(workspace_id);
   const results: WorkspaceVerification[] = [];
   for (const workspace_id of ids) {

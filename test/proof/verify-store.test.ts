@@ -33,6 +33,7 @@ describe.each(engines)("verifying a store on %s", (engine) => {
     await server.restart(async () => {
       const { code, stdout } = await offline("audit verify --json");
       expect(code).toBe(0);
+      expect(JSON.parse(stdout).workspaces).toHaveLength(2);
       expect(JSON.parse(stdout).workspaces).toContainEqual({ workspace_id: owner.workspaceId, ...sound });
     });
     expect(await eventsOf(owner).verify({ checkpoint })).toEqual({ ...sound, checkpoints_matched: 1 });
