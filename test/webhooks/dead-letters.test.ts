@@ -26,7 +26,7 @@ describe.each(engines)("dead letters on %s", (engine) => {
   it("replays one with the same id and body, and then forgets it", async () => {
     const { owner, hook, letters, tried } = await failed(["a", "b"]);
     expect(await owner.post(`${LETTERS}/${letters[0].id}/replay`)).toMatchObject({ status: 202 });
-    await hook.reaches({ dead_letter_count: 1 });
+    await hook.reaches({ dead_letter_count: 1, status: "ok" });
     const [{ body, headers }] = hook.receiver.requests;
     expect(body).toBe(tried[0].body);
     expect(new Webhook(hook.secret).verify(body, headers).id).toBe(headers["webhook-id"]);
@@ -34,6 +34,19 @@ describe.each(engines)("dead letters on %s", (engine) => {
     expect(await loggedBy(owner, "dead_letter.replay_requested")).toMatchObject([
       { actor: { id: owner.id } },
     ]);
+  });
+
+  it("is counted in the metrics, with each attempt", async () => {
+    const figures = async () => {
+      const headers = { authorization: `Bearer ${server.admin.token}` };
+      const text = await (await fetch(`${server.url}/metrics`, { headers })).text();
+      return ["dlq_size", 'deliveries_total{outcome="failed"}'].map((name) =>
+        Number.parseFloat(text.split(`\ncontrolbus_webhook_${name} `)[1] ?? "-1"),
+      );
+    };
+    const before = await figures();
+    await failed(["a", "b"]);
+    expect(await figures()).toEqual(before.map((figure) => figure + 2));
   });
 
   it("replays all, oldest first, and keeps one that is refused again", async () => {

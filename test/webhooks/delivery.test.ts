@@ -58,7 +58,8 @@ describe.each(engines)("delivering webhooks on %s", (engine) => {
     const slugs = Array.from({ length: 130 }, (_, index) => `n-${index}`);
     await server.app.store.lane.write(owner.workspaceId, async (tx) => {
       for (const slug of slugs) {
-        for (const type of ["a_b.wanted", "axb.other"]) tx.emit(owner.workspaceId, type, { slug }, SYSTEM_ACTOR);
+        for (const type of ["a_b.wanted", "axb.other"])
+          tx.emit(owner.workspaceId, type, { slug }, SYSTEM_ACTOR);
       }
     });
     await hook.reaches({ lag: 0 });

@@ -29,7 +29,7 @@ export function mountWebhooks(context: Context): WebhookPort {
     help: "Dead letters of all workspaces, the same on every node",
     registers: [metrics],
     async collect() {
-      this.set(await store.db.deadLetter.count().catch(() => Number.NaN));
+      this.set(await store.db.deadLetter.count());
     },
   });
   return webhooks;

@@ -10,7 +10,7 @@ const isUnavailable = ({ status, waitMs }: Attempt): boolean =>
   status === null || waitMs > 0 || UNAVAILABLE.includes(status);
 
 /** Makes one attempt at the oldest dead letter that is being replayed. Resolves to whether there was one. */
-export async function replayNext({ store, send }: Delivery, turn: Turn): Promise<boolean> {
+export async function replayNext({ store, readers, send }: Delivery, turn: Turn): Promise<boolean> {
   const waiting = { webhook_id: turn.readerId, replaying: true };
   const letter = await store.db.deadLetter.findFirst({
     where: waiting,
@@ -28,6 +28,7 @@ export async function replayNext({ store, send }: Delivery, turn: Turn): Promise
   await store.lane.write(turn.workspaceId, async (tx) => {
     const letters = tx.db.deadLetter;
     if (error === null) {
+      await readers.noteDelivery(tx, webhook_id);
       const { count } = await letters.deleteMany({ where: { id } });
       if (count > 0) tx.emit(turn.workspaceId, "dead_letter.delivered", facts, SYSTEM_ACTOR);
       return;

@@ -129,6 +129,9 @@ export function followLog(context: Context, kind: ReaderKind): LogReaders {
       await tx.db.logReader.update({ where: { id }, data: { nudges: { increment: 1 } } });
       tx.afterCommit(() => wake(id));
     },
+    async noteDelivery({ db, now }, id) {
+      await db.logReader.updateMany({ where: { id }, data: { last_success_at: now } });
+    },
     status: readerStatus,
   };
 }

@@ -75,6 +75,8 @@ export interface LogReaders {
   remove(tx: Transaction, id: string): Promise<void>;
   /** Has `errand` run, even during a backoff, and after a restart if need be. */
   nudge(tx: Transaction, id: string): Promise<void>;
+  /** Sets `last_success_at`, for what an errand has delivered. */
+  noteDelivery(tx: Transaction, id: string): Promise<void>;
   /** Throws if there is no such reader. */
   status(db: Db, id: string): Promise<ReaderStatus>;
 }
