@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { pageQuery, text, timestamp, uuid } from "./primitives.ts";
+import { joinRule } from "./workspace-policy.ts";
 
 /** From the most rights to the fewest. */
 export const ROLES = ["owner", "admin", "member", "viewer"] as const;
@@ -47,10 +48,10 @@ export const passwordChange = z.strictObject({
 });
 
 export const workspace = z
-  .object({ id: uuid, name: z.string(), role: role.nullable(), created_at: timestamp })
+  .object({ id: uuid, name: z.string(), role: role.nullable(), join_rule: joinRule, created_at: timestamp })
   .meta({ id: "Workspace" });
 export type Workspace = z.infer<typeof workspace>;
-export const newWorkspace = z.strictObject({ name: text(200) });
+export const newWorkspace = z.strictObject({ name: text(200), join_rule: joinRule.optional() });
 
 export const member = z
   .object({ id: uuid, workspace_id: uuid, email: z.string(), role, created_at: timestamp })

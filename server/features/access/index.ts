@@ -24,5 +24,5 @@ export function mountAccess(context: Context, gate: Gate): AccessPort {
   endRevokedSockets(context);
   gate.refusals.keepWriting(context);
   if (context.cluster.isShared) recheckCallers(context, gate.callers);
-  return { createAgentCredential };
+  return { writeAs: (...write) => gate.callers.write(...write), createAgentCredential };
 }

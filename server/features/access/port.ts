@@ -1,7 +1,25 @@
 import type { Actor } from "../../contract/events.ts";
+import type { Principal } from "../../platform/principal.ts";
 import type { Transaction } from "../../platform/store/types.ts";
 
+// Those that take a `tx` need their workspace locked.
+export { seatMember } from "./members/seat-member.ts";
+export { setMemberRole, unseatMember } from "./members/seats.ts";
+export { hashToken } from "./tokens.ts";
+export { putAdminToken } from "./workspaces/admin-token.ts";
+export { changeWorkspace } from "./workspaces/change-workspace.ts";
+export { findWorkspace } from "./workspaces/find-workspace.ts";
+export { putWorkspacePolicy, readWorkspacePolicy } from "./workspaces/policy.ts";
+export { assertRoom } from "./workspaces/room.ts";
+export { createWorkspace, findWorkspacesNamed } from "./workspaces/workspaces.ts";
+
 export interface AccessPort {
+  /** A write in the caller's workspace and `alsoLocked`, inside which their access is checked again. */
+  writeAs<Result>(
+    principal: Principal,
+    work: (tx: Transaction, caller: Principal) => Promise<Result>,
+    alsoLocked?: readonly string[],
+  ): Promise<Result>;
   /** Creates and logs an agent's first credential, which follows the agent's scopes. */
   createAgentCredential(
     tx: Transaction,

@@ -5,6 +5,7 @@ import { newId } from "../../platform/ids.ts";
 import { ProblemError } from "../../platform/problem.ts";
 import type { Agent as AgentRow } from "../../platform/store/models.ts";
 import type { Transaction } from "../../platform/store/types.ts";
+import { assertRoom } from "../access/port.ts";
 import { relabel } from "./labels.ts";
 import type { DeletionTask } from "./port.ts";
 import { toAgent } from "./queries.ts";
@@ -37,6 +38,7 @@ export async function createAgent(
 ): Promise<AgentRow> {
   const { slug, name = slug, kind = "service", tags = [], scopes = DEFAULT_AGENT_SCOPES } = fields;
   await claimSlug(tx, workspace_id, slug);
+  await assertRoom(tx, workspace_id);
   const row = await tx.db.agent.create({
     data: {
       id: newId(),

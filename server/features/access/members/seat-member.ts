@@ -1,7 +1,9 @@
 import type { Member, Role } from "../../../contract/access.ts";
 import type { Actor } from "../../../contract/events.ts";
+import { newId } from "../../../platform/ids.ts";
 import type { Membership } from "../../../platform/store/models.ts";
 import type { Transaction } from "../../../platform/store/types.ts";
+import { assertRoom } from "../workspaces/room.ts";
 
 export type MemberRow = Membership & { user: { email: string } };
 
@@ -17,15 +19,15 @@ export function toMember({ user_id, workspace_id, user, role, created_at }: Memb
   };
 }
 
-/** Stores and logs a new membership. */
+/** Stores and logs a new membership, if the workspace has room. */
 export async function seatMember(
   tx: Transaction,
-  seat: Omit<Membership, "created_at">,
+  seat: { workspace_id: string; user_id: string; role: Role; revision?: string },
   actor: Actor,
 ): Promise<Member> {
-  const member = toMember(
-    await tx.db.membership.create({ data: { ...seat, created_at: tx.now }, include: WITH_EMAIL }),
-  );
+  if (seat.user_id !== seat.workspace_id) await assertRoom(tx, seat.workspace_id);
+  const data = { ...seat, revision: seat.revision ?? newId(), created_at: tx.now };
+  const member = toMember(await tx.db.membership.create({ data, include: WITH_EMAIL }));
   tx.emit(
     seat.workspace_id,
     "member.added",

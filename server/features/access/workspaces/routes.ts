@@ -2,10 +2,9 @@ import { newWorkspace, workspace } from "../../../contract/access.ts";
 import { pageOf, pageQuery } from "../../../contract/primitives.ts";
 import type { Context } from "../../../platform/context.ts";
 import { newId } from "../../../platform/ids.ts";
-import { actorOf } from "../../../platform/principal.ts";
 import { callerOf } from "../callers/caller.ts";
 import type { Gate } from "../gate.ts";
-import { foundWorkspace, listWorkspaces } from "./workspaces.ts";
+import { createWorkspace, listWorkspaces } from "./workspaces.ts";
 
 const tags = ["Workspaces"];
 
@@ -35,14 +34,11 @@ export function workspaceRoutes({ api, store }: Context, { callers }: Gate): voi
         response: { 201: workspace },
       },
     },
-    async ({ principal, body: { name } }, reply) => {
+    async ({ principal, body }, reply) => {
       const id = newId();
-      const { proof } = callerOf(principal);
-      // This revision lets the calling credential reach the workspace, until its user is demoted or removed.
-      const owner = { user_id: principal.id, revision: proof.kind === "credential" ? proof.id : newId() };
       const created = await callers.write(
         principal,
-        (tx) => foundWorkspace(tx, { id, name }, owner, actorOf(principal)),
+        (tx) => createWorkspace(tx, principal, { ...body, id }),
         [id],
       );
       return reply.code(201).send(created);

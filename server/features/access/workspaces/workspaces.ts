@@ -2,14 +2,17 @@ import type { z } from "zod";
 import type { Role, Workspace } from "../../../contract/access.ts";
 import type { Actor } from "../../../contract/events.ts";
 import type { Page, pageQuery } from "../../../contract/primitives.ts";
+import type { JoinRule } from "../../../contract/workspace-policy.ts";
 import { idCursor, toPage } from "../../../platform/http/page.ts";
+import { newId } from "../../../platform/ids.ts";
+import { actorOf, type Principal } from "../../../platform/principal.ts";
 import type { Workspace as WorkspaceRow } from "../../../platform/store/models.ts";
 import type { Db, Prisma, Transaction } from "../../../platform/store/types.ts";
-import type { Caller } from "../callers/caller.ts";
+import { type Caller, callerOf } from "../callers/caller.ts";
 import { seatMember } from "../members/seat-member.ts";
 
-function toWorkspace({ id, name, created_at }: WorkspaceRow, role: Role): Workspace {
-  return { id, name, role, created_at: created_at.toISOString() };
+function toWorkspace({ id, name, join_rule, created_at }: WorkspaceRow, role: Role): Workspace {
+  return { id, name, role, join_rule: join_rule as JoinRule, created_at: created_at.toISOString() };
 }
 
 /** The workspaces that the caller can name in `X-Workspace-Id`. */
@@ -27,7 +30,7 @@ export async function listWorkspaces(
   return toPage(
     rows,
     limit,
-    (row) => toWorkspace(row, caller.isInstanceAdmin ? "owner" : (row.memberships[0]?.role as Role)),
+    (row) => toWorkspace(row, roleIn(row, caller)),
     (row) => row.id,
   );
 }
@@ -46,12 +49,39 @@ function withinReach({ id: user_id, isInstanceAdmin, proof }: Caller): Prisma.Wo
 /** Creates a workspace with its first owner. The write must have locked its id. */
 export async function foundWorkspace(
   tx: Transaction,
-  workspace: { id: string; name: string; is_default?: boolean },
+  workspace: { id: string; name: string; join_rule?: JoinRule; is_default?: boolean },
   owner: { user_id: string; revision: string },
   actor: Actor,
 ): Promise<Workspace> {
   const row = await tx.db.workspace.create({ data: { ...workspace, created_at: tx.now } });
-  tx.emit(row.id, "workspace.created", { name: row.name }, actor);
+  tx.emit(row.id, "workspace.created", { name: row.name, join_rule: row.join_rule }, actor);
   await seatMember(tx, { ...owner, workspace_id: row.id, role: "owner" }, actor);
   return toWorkspace(row, "owner");
+}
+
+/** Creates a workspace that the caller owns. The write must have locked its id. */
+export function createWorkspace(
+  tx: Transaction,
+  principal: Principal,
+  workspace: { id: string; name: string; join_rule?: JoinRule },
+): Promise<Workspace> {
+  const { proof } = callerOf(principal);
+  // This revision lets the calling credential reach the workspace, until its user is demoted or removed.
+  const owner = { user_id: principal.id, revision: proof.kind === "credential" ? proof.id : newId() };
+  return foundWorkspace(tx, workspace, owner, actorOf(principal));
+}
+
+/** The workspaces of this name within the caller's reach, oldest first, each with the caller's role there. */
+export async function findWorkspacesNamed(db: Db, principal: Principal, name: string): Promise<Workspace[]> {
+  const caller = callerOf(principal);
+  const rows = await db.workspace.findMany({
+    where: { ...withinReach(caller), name },
+    include: { memberships: { where: { user_id: caller.id } } },
+    orderBy: { id: "asc" },
+  });
+  return rows.map((row) => toWorkspace(row, roleIn(row, caller)));
+}
+
+function roleIn({ memberships }: { memberships: { role: string }[] }, caller: Caller): Role {
+  return caller.isInstanceAdmin ? "owner" : (memberships[0]?.role as Role);
 }
