@@ -1,0 +1,1 @@
+export { assignedRole } from "./assigned-role.ts";
