@@ -2,7 +2,13 @@ import type { Logger } from "pino";
 import { Registry } from "prom-client";
 import type { Config } from "./config.ts";
 import { SOCKET_PATH } from "./contract/access.ts";
-import { type AdminSecrets, createGate, mountAccess, type PasswordCost } from "./features/access/index.ts";
+import {
+  type AdminSecrets,
+  agentCredentials,
+  createGate,
+  mountAccess,
+  type PasswordCost,
+} from "./features/access/index.ts";
 import { mountAgents } from "./features/agents/index.ts";
 import { mountApprovals } from "./features/approvals/index.ts";
 import { mountAudit } from "./features/audit/index.ts";
@@ -161,7 +167,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const access = mountAccess(context, gate);
   const topics = mountTopics(context);
   const policies = mountPolicies(context);
-  const agents = mountAgents(context, access);
+  const agents = mountAgents(context, access, agentCredentials);
   const commands = mountCommands(context, { agents, policies, topics });
   mountFleet(context, { agents, commands, topics });
   mountApprovals(context, { commands, topics });

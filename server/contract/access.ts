@@ -73,6 +73,9 @@ export const credential = z
   .object({
     id: uuid,
     name: z.string(),
+    kind: z.enum(["token", "key", "provider"]),
+    public_key: z.string().nullable(),
+    replaced_by: uuid.nullable().describe("The credential that it was rotated to"),
     user_id: uuid.nullable(),
     service_agent_id: uuid.nullable(),
     scopes: scopes.nullable(),

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { scopes } from "./access.ts";
 import { isUuid, jsonObject, pageQuery, queryFlag, text, timestamp, uuid } from "./primitives.ts";
+import { publicKey } from "./public-key.ts";
 
 export const agentKind = z.enum(["service", "robot"]);
 export type AgentKind = z.infer<typeof agentKind>;
@@ -16,6 +17,7 @@ export const tag = text(100);
 export const capability = text(200);
 export const capabilities = z.array(capability).max(256);
 const tags = z.array(tag).max(64);
+export const externalId = text(255);
 const maxInFlight = z.int().min(1).max(10_000);
 
 /** An agent's id or slug. */
@@ -32,6 +34,8 @@ export const agent = z
     tags: z.array(z.string()),
     scopes,
     max_in_flight: z.int(),
+    external_id: z.string().nullable(),
+    ephemeral: z.boolean(),
     online: z.boolean(),
     state: jsonObject,
     capabilities: z.array(z.string()),
@@ -52,15 +56,19 @@ export const newAgent = z.strictObject({
   tags: tags.optional(),
   scopes: scopes.optional(),
   max_in_flight: maxInFlight.optional().describe("32 unless given"),
+  external_id: externalId.nullish().describe("Its id in a directory or at the identity provider"),
+  ephemeral: z.boolean().optional().describe("Whether it is deleted once it has been offline for a while"),
+  public_key: publicKey.optional(),
 });
 export type NewAgent = z.input<typeof newAgent>;
 
-export const agentChange = newAgent.partial();
+export const agentChange = newAgent.omit({ public_key: true }).partial();
 export type AgentChange = z.input<typeof agentChange>;
 
 export const agentQuery = pageQuery.extend({
   tag: tag.optional(),
   capability: capability.optional(),
+  external_id: externalId.optional(),
   online: queryFlag.optional(),
   kind: agentKind.optional(),
 });

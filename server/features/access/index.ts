@@ -12,6 +12,7 @@ import { workspaceRoutes } from "./workspaces/routes.ts";
 
 export type { AdminSecrets } from "./admin/create-admin.ts";
 export { resetAdmin } from "./admin/reset-admin.ts";
+export { agentCredentials } from "./credentials/agent-credentials.ts";
 export { createGate } from "./gate.ts";
 export type { PasswordCost } from "./sessions/passwords.ts";
 

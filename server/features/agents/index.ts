@@ -1,12 +1,42 @@
 import type { Context } from "../../platform/context.ts";
+import type { Agent } from "../../platform/store/models.ts";
 import type { AccessPort } from "../access/port.ts";
+import { changeAgent, deleteAgent } from "./changes.ts";
+import { createAgents } from "./create.ts";
 import { relabel } from "./labels.ts";
-import type { AgentsPort, DeletionTask } from "./port.ts";
-import { findAgent } from "./queries.ts";
+import type { AgentCredentials, AgentsPort, DeletionTask } from "./port.ts";
+import { findAgent, toAgent } from "./queries.ts";
 import { agentRoutes } from "./routes.ts";
 
-export function mountAgents(context: Context, access: AccessPort): AgentsPort {
+export function mountAgents(context: Context, access: AccessPort, credentials: AgentCredentials): AgentsPort {
   const deletionTasks: DeletionTask[] = [];
-  agentRoutes(context, access, deletionTasks);
-  return { find: findAgent, relabel, onDeleted: (task) => void deletionTasks.push(task) };
+  const agents: AgentsPort = {
+    find: findAgent,
+    describe: toAgent,
+    relabel,
+    issueTokens: credentials.issueTokens,
+    onDeleted: (task) => void deletionTasks.push(task),
+
+    create: async (tx, workspaceId, fields, actor) =>
+      (await agents.createMany(tx, workspaceId, [fields], actor))[0] as Agent,
+
+    async createMany(tx, workspaceId, list, actor) {
+      const rows = await createAgents(tx, workspaceId, list, actor);
+      for (const [index, row] of rows.entries()) {
+        const key = list[index]?.public_key;
+        if (key) await credentials.addKey(tx, row, key, actor);
+      }
+      return rows;
+    },
+
+    async update(tx, before, change, actor) {
+      const row = await changeAgent(tx, before, change, actor);
+      if (row.external_id !== before.external_id) await credentials.endProviderAccess(tx, row, actor);
+      return row;
+    },
+
+    remove: (tx, row, actor, reason) => deleteAgent(tx, row, deletionTasks, actor, reason),
+  };
+  agentRoutes(context, access, agents);
+  return agents;
 }

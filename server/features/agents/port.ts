@@ -1,3 +1,4 @@
+import type { AgentChange, Agent as AgentView, NewAgent } from "../../contract/agents.ts";
 import type { Actor } from "../../contract/events.ts";
 import { isUuid } from "../../contract/primitives.ts";
 import { ProblemError } from "../../platform/problem.ts";
@@ -8,7 +9,38 @@ export type Labelled = Pick<Agent, "id" | "workspace_id" | "tags" | "capabilitie
 
 export type DeletionTask = (tx: Transaction, agent: Agent, actor: Actor) => Promise<void>;
 
-export interface AgentsPort {
+type Holder = Pick<Agent, "id" | "workspace_id">;
+
+/** What agents need done to their credentials. */
+export interface AgentCredentials {
+  /** Creates and logs a first access token for each, in order. */
+  issueTokens(
+    tx: Transaction,
+    agents: readonly Holder[],
+    actor: Actor,
+  ): Promise<{ id: string; access_token: string }[]>;
+  addKey(tx: Transaction, agent: Holder, publicKey: string, actor: Actor): Promise<void>;
+  /** Revokes what the identity provider's tokens have given the agent. */
+  endProviderAccess(tx: Transaction, agent: Holder, actor: Actor): Promise<void>;
+}
+
+/** The `external_key` of an external id: ids that differ only in letter case are one. */
+export function externalKey(externalId: string): string {
+  return externalId.toLowerCase();
+}
+
+/** Fields are taken as the contract's schemas return them, and every change is logged. */
+export interface AgentsPort extends Pick<AgentCredentials, "issueTokens"> {
+  /** Throws a 409 if the workspace is full, or a slug or external id is taken. Adds a `public_key`, but no token. */
+  create(tx: Transaction, workspaceId: string, fields: NewAgent, actor: Actor): Promise<Agent>;
+  /** The same for thousands. The rows are in the order of the list. */
+  createMany(tx: Transaction, workspaceId: string, list: readonly NewAgent[], actor: Actor): Promise<Agent[]>;
+  /** Logs nothing if nothing differs. */
+  update(tx: Transaction, before: Agent, change: AgentChange, actor: Actor): Promise<Agent>;
+  /** Also cancels its commands and ends its sockets. `reason` goes into the event. */
+  remove(tx: Transaction, agent: Agent, actor: Actor, reason?: string): Promise<void>;
+  /** As the API shows it. */
+  describe(agent: Agent, online: boolean): AgentView;
   /** By id or slug. Throws the 404 if this workspace has no such agent. */
   find(db: Db, workspaceId: string, reference: string): Promise<Agent>;
   /** Brings the index of tags and capabilities in line with these rows. */

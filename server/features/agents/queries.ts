@@ -7,6 +7,7 @@ import { isoTime } from "../../platform/iso-time.ts";
 import { notFound } from "../../platform/problem.ts";
 import type { Agent as AgentRow } from "../../platform/store/models.ts";
 import type { Db, Prisma } from "../../platform/store/types.ts";
+import { externalKey } from "./port.ts";
 
 export function toAgent(row: AgentRow, online: boolean): Agent {
   return {
@@ -18,6 +19,8 @@ export function toAgent(row: AgentRow, online: boolean): Agent {
     tags: JSON.parse(row.tags),
     scopes: JSON.parse(row.scopes),
     max_in_flight: row.max_in_flight,
+    external_id: row.external_id,
+    ephemeral: row.ephemeral,
     online,
     state: parseJsonObject(row.state),
     capabilities: JSON.parse(row.capabilities),
@@ -42,12 +45,13 @@ export async function describeAgent(db: Db, row: AgentRow): Promise<Agent> {
 export async function listAgents(
   db: Db,
   workspace_id: string,
-  { limit, cursor, tag, capability, online, kind }: z.output<typeof agentQuery>,
+  { limit, cursor, tag, capability, online, kind, external_id }: z.output<typeof agentQuery>,
 ): Promise<Page<Agent>> {
   const filters: Prisma.AgentWhereInput[] = [];
   if (tag !== undefined) filters.push({ labels: { some: { kind: "tag", value: tag } } });
   if (capability !== undefined) filters.push({ labels: { some: { kind: "capability", value: capability } } });
   if (online !== undefined) filters.push({ connections: online ? { some: {} } : { none: {} } });
+  if (external_id !== undefined) filters.push({ external_key: externalKey(external_id) });
   const rows = await db.agent.findMany({
     where: { workspace_id, kind, slug: { gt: cursor }, AND: filters },
     orderBy: { slug: "asc" },

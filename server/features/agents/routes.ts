@@ -11,8 +11,7 @@ import { pageOf } from "../../contract/primitives.ts";
 import type { Context } from "../../platform/context.ts";
 import { actorOf } from "../../platform/principal.ts";
 import type { AccessPort } from "../access/port.ts";
-import { changeAgent, createAgent, deleteAgent } from "./changes.ts";
-import type { DeletionTask } from "./port.ts";
+import type { AgentsPort } from "./port.ts";
 import { describeAgent, findAgent, listAgents, toAgent } from "./queries.ts";
 
 const tags = ["Agents"];
@@ -20,7 +19,7 @@ const reads = { access: { role: "viewer" } } as const;
 const manages = { access: { role: "admin" } } as const;
 const one = { tags, params: agentParams, response: { 200: agent } };
 
-export function agentRoutes({ api, store }: Context, access: AccessPort, onDeleted: DeletionTask[]): void {
+export function agentRoutes({ api, store }: Context, access: AccessPort, agents: AgentsPort): void {
   const { db, lane } = store;
 
   api.get(
@@ -46,7 +45,7 @@ export function agentRoutes({ api, store }: Context, access: AccessPort, onDelet
     async ({ principal, body }, reply) => {
       const actor = actorOf(principal);
       const created = await lane.write(principal.workspaceId, async (tx) => {
-        const row = await createAgent(tx, principal.workspaceId, body, actor);
+        const row = await agents.create(tx, principal.workspaceId, body, actor);
         return { ...toAgent(row, false), credential: await access.createAgentCredential(tx, row, actor) };
       });
       return reply.code(201).send(created);
@@ -65,7 +64,7 @@ export function agentRoutes({ api, store }: Context, access: AccessPort, onDelet
     ({ principal, params, body }) =>
       lane.write(principal.workspaceId, async (tx) => {
         const before = await findAgent(tx.db, principal.workspaceId, params.id);
-        return describeAgent(tx.db, await changeAgent(tx, before, body, actorOf(principal)));
+        return describeAgent(tx.db, await agents.update(tx, before, body, actorOf(principal)));
       }),
   );
 
@@ -82,7 +81,7 @@ export function agentRoutes({ api, store }: Context, access: AccessPort, onDelet
     async ({ principal, params }, reply) => {
       await lane.write(principal.workspaceId, async (tx) => {
         const row = await findAgent(tx.db, principal.workspaceId, params.id);
-        await deleteAgent(tx, row, onDeleted, actorOf(principal));
+        await agents.remove(tx, row, actorOf(principal));
       });
       return reply.code(204).send();
     },

@@ -8,12 +8,16 @@ import type { AccessPort } from "../port.ts";
 import { hashToken, newToken } from "../tokens.ts";
 
 type Terms = Pick<CredentialRow, "workspace_id" | "name"> &
+  Partial<Pick<Credential, "kind" | "public_key">> &
   ({ user_id: string } | { agent_id: string }) & { scopes?: Scope[]; expires_at?: Date | null };
 
 export function toCredential(row: CredentialRow): Credential {
   return {
     id: row.id,
     name: row.name,
+    kind: row.kind as Credential["kind"],
+    public_key: row.public_key,
+    replaced_by: row.replaced_by,
     user_id: row.user_id,
     service_agent_id: row.agent_id,
     scopes: row.scopes === null ? null : (JSON.parse(row.scopes) as Scope[]),
@@ -39,8 +43,8 @@ export async function issueCredential(
     },
   });
   const credential = toCredential(row);
-  const { id, name, user_id, service_agent_id, scopes, expires_at } = credential;
-  const data = { credential_id: id, name, user_id, service_agent_id, scopes, expires_at };
+  const { id, name, kind, public_key, user_id, service_agent_id, scopes, expires_at } = credential;
+  const data = { credential_id: id, name, kind, public_key, user_id, service_agent_id, scopes, expires_at };
   tx.emit(row.workspace_id, "credential.created", data, actor);
   return { ...credential, access_token: token };
 }
