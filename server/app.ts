@@ -8,6 +8,7 @@ import {
   createGate,
   mountAccess,
   type PasswordCost,
+  providerSessions,
 } from "./features/access/index.ts";
 import { mountAgents } from "./features/agents/index.ts";
 import { mountApprovals } from "./features/approvals/index.ts";
@@ -25,6 +26,7 @@ import { mountPolicies } from "./features/policies/index.ts";
 import { mountReplays } from "./features/replays/index.ts";
 import { mountRestore } from "./features/restore/index.ts";
 import { mountRetention } from "./features/retention/index.ts";
+import { mountSignIn } from "./features/sign-in/index.ts";
 import { mountTopics } from "./features/topics/index.ts";
 import { mountTraces } from "./features/traces/index.ts";
 import { mountWebhooks } from "./features/webhooks/index.ts";
@@ -165,6 +167,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   };
 
   const access = mountAccess(context, gate);
+  mountSignIn(context, providerSessions(gate), config.publicUrl);
   const topics = mountTopics(context);
   const policies = mountPolicies(context);
   const agents = mountAgents(context, access, agentCredentials);

@@ -9,6 +9,7 @@ import { type Credentials, credentials } from "./resources/credentials.ts";
 import { type Events, events } from "./resources/events.ts";
 import { type FleetAlerts, fleetAlerts } from "./resources/fleet-alerts.ts";
 import { type FleetSettingsResource, fleetSettings } from "./resources/fleet-settings.ts";
+import { type Identities, identities } from "./resources/identities.ts";
 import { type Members, members } from "./resources/members.ts";
 import { type Missions, missions } from "./resources/missions.ts";
 import { type OtaUpdates, otaUpdates } from "./resources/ota-updates.ts";
@@ -48,6 +49,7 @@ export interface Client {
   events: Events;
   fleetAlerts: FleetAlerts;
   fleetSettings: FleetSettingsResource;
+  identities: Identities;
   members: Members;
   missions: Missions;
   otaUpdates: OtaUpdates;
@@ -88,6 +90,7 @@ export function createClient(options: ClientOptions): Client {
     events: events(request),
     fleetAlerts: fleetAlerts(request),
     fleetSettings: fleetSettings(request),
+    identities: identities(request),
     members: members(request),
     missions: missions(request),
     otaUpdates: otaUpdates(request),

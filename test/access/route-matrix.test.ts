@@ -10,6 +10,7 @@ const PUBLIC_ROUTES = [
   "GET /api/v1/docs",
   "GET /api/v1/docs/:file",
   "GET /api/v1/openapi.json",
+  "GET /api/v1/sign_in/providers",
   "GET /healthz",
   "GET /readyz",
   "POST /api/v1/sessions",
@@ -18,8 +19,10 @@ const PUBLIC_ROUTES = [
 /** Viewers read. These change nothing in the workspace but the viewer's own access. */
 const VIEWERS_WRITES = [
   "DELETE /api/v1/credentials/:id",
+  "DELETE /api/v1/identities/:id",
   "DELETE /api/v1/sessions",
   "POST /api/v1/credentials",
+  "POST /api/v1/me/identities",
   "POST /api/v1/policies/check",
   "POST /api/v1/socket_tokens",
   "POST /api/v1/workspaces",

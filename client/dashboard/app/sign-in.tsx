@@ -2,6 +2,7 @@ import { type FormEvent, useState } from "react";
 import { createClient } from "../../sdk/index.ts";
 import { Button, ErrorNotice, Field, Input, Notice } from "../kit/index.ts";
 import { Doorway } from "./doorway.tsx";
+import { ProviderButtons } from "./provider-buttons.tsx";
 
 /** Shown at the address that was asked for, so that signing in leads there. */
 export function SignIn({ expired, onSignedIn }: { expired: boolean; onSignedIn(): Promise<void> }) {
@@ -45,6 +46,7 @@ export function SignIn({ expired, onSignedIn }: { expired: boolean; onSignedIn()
           Sign in
         </Button>
       </form>
+      <ProviderButtons />
       <p className="muted small">The server prints the admin's sign-in details when it first starts.</p>
     </Doorway>
   );

@@ -15,6 +15,7 @@ export { resetAdmin } from "./admin/reset-admin.ts";
 export { agentCredentials } from "./credentials/agent-credentials.ts";
 export { createGate } from "./gate.ts";
 export type { PasswordCost } from "./sessions/passwords.ts";
+export { providerSessions } from "./sessions/provider-sessions.ts";
 
 export function mountAccess(context: Context, gate: Gate): AccessPort {
   sessionRoutes(context, gate);

@@ -22,7 +22,7 @@ export async function resetAdmin(store: Store, newEmail: string | undefined): Pr
   const everywhere = await store.db.workspace.findMany({ select: { id: true } });
 
   return store.lane.write([INSTANCE_LOCK, ...everywhere.map(({ id }) => id)], async (tx) => {
-    if (await tx.db.user.count({ where: { email, id: { not: user_id } } })) {
+    if (await tx.db.user.count({ where: { email, realm: "", id: { not: user_id } } })) {
       throw new StartError("email: belongs to another account");
     }
     await tx.db.user.update({ where: { id: user_id }, data: { email, password_hash } });

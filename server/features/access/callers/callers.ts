@@ -20,6 +20,7 @@ const ACCESS_CHANGES = [
   "credential.revoked",
   "session.ended",
   "member.*",
+  "identity.updated",
   "admin.recovered",
   "agent.updated",
   "agent.deleted",

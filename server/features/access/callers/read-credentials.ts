@@ -8,6 +8,7 @@ const select = {
   token_hash: true,
   workspace_id: true,
   user_id: true,
+  confined: true,
   scopes: true,
   expires_at: true,
   revoked_at: true,

@@ -43,8 +43,15 @@ export async function resolveCaller(
     if (session.expires_at.getTime() <= now) {
       throw refuseUser(unauthorized(SESSION_ENDED), session.user, await findSeat(db, session.user));
     }
-    const seat = await requireSeat(db, session.user, workspaceId);
-    return operator(session.user, seat, { kind: "session", id: session.id }, session.expires_at);
+    const only = session.workspace_id;
+    if (only && workspaceId && workspaceId !== only) {
+      throw refuseUser(noSuchWorkspace(), session.user, await findSeat(db, session.user, only));
+    }
+    // Its holder may have a seat elsewhere, which only a password reaches.
+    if (only && !(await findSeat(db, session.user, only))) throw unauthorized(SESSION_ENDED);
+    const seat = await requireSeat(db, session.user, only ?? workspaceId);
+    const caller = operator(session.user, seat, { kind: "session", id: session.id }, session.expires_at);
+    return only ? { ...caller, confined: true } : caller;
   }
 
   const credential = await ("id" in claim
@@ -72,7 +79,7 @@ export async function resolveCaller(
   const reaches =
     user.is_instance_admin || caller.workspaceId === credential.workspace_id || caller.revision === id;
   if (!reaches) throw await refuseCredential(db, noSuchWorkspace(), credential);
-  return narrow(caller, credential);
+  return narrow(credential.confined || user.realm ? { ...caller, confined: true } : caller, credential);
 }
 
 /** The user's place in the workspace, or in their first one if none is named. */

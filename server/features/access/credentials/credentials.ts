@@ -44,7 +44,8 @@ export async function createCredential(
 ): Promise<CreatedCredential> {
   const workspace_id = caller.workspaceId;
   const terms = { workspace_id, name, scopes, expires_at: chooseExpiry(caller, expires_at, tx.now) };
-  if (!service_agent_id) return issueCredential(tx, { ...terms, user_id: caller.id }, actorOf(caller));
+  if (!service_agent_id)
+    return issueCredential(tx, { ...terms, user_id: caller.id, confined: caller.confined }, actorOf(caller));
 
   if (!hasRole(caller.role, "admin"))
     throw forbidden("service_agent_id: an agent's credential needs the role admin");

@@ -9,7 +9,10 @@ import { hashToken, newToken } from "../tokens.ts";
 
 type Terms = Pick<CredentialRow, "workspace_id" | "name"> &
   Partial<Pick<Credential, "kind" | "public_key">> &
-  ({ user_id: string } | { agent_id: string }) & { scopes?: Scope[]; expires_at?: Date | null };
+  ({ user_id: string; confined?: boolean } | { agent_id: string }) & {
+    scopes?: Scope[];
+    expires_at?: Date | null;
+  };
 
 export function toCredential(row: CredentialRow): Credential {
   return {

@@ -19,7 +19,7 @@ export async function examinePassword(
   { passwords, checkPassword }: Gate,
   { email, password, address }: { email: string; password: string; address: string },
 ): Promise<OfferedPassword> {
-  const exists = await db.user.count({ where: { email } });
+  const exists = await db.user.count({ where: { email, realm: "" } });
   const current = exists ? (await checkPassword(email, password, address))?.password_hash : null;
   return { hash: current ?? (await passwords.hash(password)), isCurrent: Boolean(current) };
 }
@@ -32,7 +32,7 @@ export async function findAccount(
   password: OfferedPassword | undefined,
 ): Promise<{ id: string; created: boolean }> {
   const { workspaceId } = caller;
-  const account = await tx.db.user.findUnique({ where: { email }, include: { memberships: true } });
+  const account = await tx.db.user.findFirst({ where: { email, realm: "" }, include: { memberships: true } });
   if (!account) {
     if (!password) throw invalid("password: is required, because this email has no account yet");
     const data = { id: newId(), email, password_hash: password.hash, created_at: tx.now };

@@ -21,7 +21,7 @@ export function createCheckPassword(
   /** Makes the same query for any email, so that its time does not show which have an account. */
   async function noteFailure(email: string, address: string, reason: string): Promise<void> {
     const seat = await store.db.membership.findFirst({
-      where: { user: { email } },
+      where: { user: { email, realm: "" } },
       orderBy: [{ created_at: "asc" }, { workspace_id: "asc" }],
     });
     // Only a member's email is kept: people type passwords into the wrong field.
@@ -38,7 +38,7 @@ export function createCheckPassword(
   return async (email, password, address) => {
     try {
       const account = await throttle.attempt(email, address, async () => {
-        const user = await store.db.user.findUnique({ where: { email } });
+        const user = await store.db.user.findFirst({ where: { email, realm: "" } });
         return (await passwords.matches(password, user?.password_hash)) ? user : null;
       });
       if (!account) await noteFailure(email, address, "wrong_email_or_password");

@@ -1,7 +1,13 @@
 import type { Actor } from "../../../contract/events.ts";
 import type { Prisma, Transaction } from "../../../platform/store/types.ts";
 
-type Reason = "signed_out" | "password_changed" | "member_removed" | "admin_recovered";
+type Reason =
+  | "signed_out"
+  | "password_changed"
+  | "member_removed"
+  | "admin_recovered"
+  | "provider_signed_out"
+  | "identity_unlinked";
 
 /** Deletes the matching sessions, and logs each in the given workspace. */
 export async function endSessions(

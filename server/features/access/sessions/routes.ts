@@ -6,7 +6,8 @@ import { describeCaller } from "../callers/caller.ts";
 import type { Gate } from "../gate.ts";
 import { sessionCookie } from "./cookie.ts";
 import { refuseCrossSite } from "./cross-site.ts";
-import { SESSION_SECONDS, Sessions } from "./sessions.ts";
+import { SESSION_SECONDS } from "./open-session.ts";
+import { Sessions } from "./sessions.ts";
 
 const tags = ["Sessions"];
 

@@ -1,18 +1,14 @@
 import type { Session } from "../../../contract/access.ts";
 import type { Context } from "../../../platform/context.ts";
-import { newId } from "../../../platform/ids.ts";
-import { actorOf, type Principal } from "../../../platform/principal.ts";
+import { actorOf, type Principal, requireWholeAccount } from "../../../platform/principal.ts";
 import { forbidden, ProblemError } from "../../../platform/problem.ts";
 import { INSTANCE_LOCK, type Store } from "../../../platform/store/types.ts";
-import { callerOf, describeCaller } from "../callers/caller.ts";
-import { findSeat, resolveCaller } from "../callers/resolve.ts";
+import { callerOf } from "../callers/caller.ts";
+import { findSeat } from "../callers/resolve.ts";
 import type { Gate } from "../gate.ts";
 import { unauthorized } from "../problems.ts";
-import { asAddress } from "../refusals/client-address.ts";
-import { hashToken, newToken } from "../tokens.ts";
 import { endSessions } from "./end-sessions.ts";
-
-export const SESSION_SECONDS = 7 * 24 * 60 * 60;
+import { openSession } from "./open-session.ts";
 
 const WRONG_SIGN_IN = "The email or the password is wrong";
 
@@ -41,28 +37,7 @@ export class Sessions {
       const unchanged = await tx.db.user.count({ where: { id: user.id, password_hash: user.password_hash } });
       if (!unchanged) throw unauthorized(WRONG_SIGN_IN);
 
-      const id = newId();
-      const token = newToken("cbs");
-      const expiresAt = new Date(tx.now.getTime() + SESSION_SECONDS * 1000);
-      await tx.db.session.deleteMany({ where: { expires_at: { lte: tx.now } } });
-      await tx.db.session.create({
-        data: {
-          id,
-          user_id: user.id,
-          token_hash: hashToken(token),
-          created_at: tx.now,
-          expires_at: expiresAt,
-        },
-      });
-      const caller = await resolveCaller(tx.db, { kind: "session", id }, seat.workspaceId, tx.now.getTime());
-      const expires_at = expiresAt.toISOString();
-      tx.emit(
-        seat.workspaceId,
-        "session.created",
-        { session_id: id, user_id: user.id, expires_at, address: asAddress(address) },
-        actorOf(caller),
-      );
-      return { session: { id, expires_at, ...describeCaller(caller) }, token };
+      return openSession(tx, { user_id: user.id }, { workspaceId: seat.workspaceId, address });
     });
   }
 
@@ -83,6 +58,7 @@ export class Sessions {
     password: string,
     address: string,
   ): Promise<void> {
+    requireWholeAccount(principal, "change a password");
     const wrong = forbidden("current_password: is wrong");
     const user = await this.#gate.checkPassword(principal.name, current, address);
     if (!user) throw wrong;

@@ -35,7 +35,14 @@ export async function listWorkspaces(
   );
 }
 
-function withinReach({ id: user_id, isInstanceAdmin, proof }: Caller): Prisma.WorkspaceWhereInput {
+function withinReach({
+  id: user_id,
+  isInstanceAdmin,
+  proof,
+  confined,
+  workspaceId,
+}: Caller): Prisma.WorkspaceWhereInput {
+  if (confined) return { AND: { id: workspaceId } };
   if (isInstanceAdmin) return {};
   if (proof.kind === "session") return { memberships: { some: { user_id } } };
   return {

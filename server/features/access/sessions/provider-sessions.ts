@@ -1,0 +1,39 @@
+import { forbidden } from "../../../platform/problem.ts";
+import type { ProviderSessions } from "../../sign-in/port.ts";
+import { callerOf } from "../callers/caller.ts";
+import type { Gate } from "../gate.ts";
+import { asAddress } from "../refusals/client-address.ts";
+import { STRANGER } from "../refusals/refusal.ts";
+import { sessionCookie } from "./cookie.ts";
+import { endSessions } from "./end-sessions.ts";
+import { openSession, SESSION_SECONDS } from "./open-session.ts";
+
+export function providerSessions({ settings, refusals }: Gate): ProviderSessions {
+  return {
+    async open(tx, { ip, protocol }, terms) {
+      const { token } = await openSession(tx, terms, { workspaceId: terms.workspace_id, address: ip });
+      // The Origin of this request is the provider's, and says nothing about this server.
+      const secure = protocol === "https" || Boolean(settings.publicUrl?.startsWith("https:"));
+      return sessionCookie(token, SESSION_SECONDS, secure);
+    },
+
+    end: endSessions,
+
+    linkableSession(principal) {
+      const { proof, confined, isInstanceAdmin } = callerOf(principal);
+      if (isInstanceAdmin) {
+        throw forbidden(
+          "The instance admin reaches every workspace, so no workspace's provider may sign them in",
+        );
+      }
+      if (proof.kind !== "session" || confined)
+        throw forbidden("To link a provider, sign in with your password");
+      return proof.id;
+    },
+
+    noteFailure({ ip }, workspaceId, details) {
+      const whole = { ...details, user_id: null, email: null, address: asAddress(ip) };
+      refusals.note({ ...STRANGER, workspaceId, type: "access.sign_in_failed", details: whole });
+    },
+  };
+}
