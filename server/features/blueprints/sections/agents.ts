@@ -1,0 +1,54 @@
+import type { NewAgent } from "../../../contract/agents.ts";
+import type { AgentsPort } from "../../agents/port.ts";
+import { planList } from "../plan.ts";
+import { at, type Run, type Section } from "../section.ts";
+
+/** As it will be stored, or a tag that is listed twice would look like a change every time. */
+function withoutRepeats({ tags, scopes, ...rest }: NewAgent): NewAgent {
+  return { ...rest, tags: tags && [...new Set(tags)], scopes: scopes && [...new Set(scopes)] };
+}
+
+/** Ephemeral agents come and go by themselves, so they are neither exported nor pruned. */
+export function agentsSection(port: AgentsPort): Section {
+  async function create({ tx, workspaceId, actor, actions, secrets }: Run, list: NewAgent[]): Promise<void> {
+    const rows = await at("agents", () => port.createMany(tx, workspaceId, list, actor));
+    const tokens = await port.issueTokens(tx, rows, actor);
+    for (const [index, { access_token }] of tokens.entries()) {
+      const { slug } = list[index] as NewAgent;
+      secrets.agents.push({ slug, access_token });
+      actions.push(`agent ${slug} created`);
+    }
+  }
+
+  return {
+    async apply(run, { agents }) {
+      if (!agents) return;
+      const { tx, workspaceId, actor, prune, actions } = run;
+      const rows = await tx.db.agent.findMany({ where: { workspace_id: workspaceId }, orderBy: { id: "asc" } });
+      const current = rows.map((row) => ({ ...port.describe(row, false), row }));
+      const plan = planList("slug", current, agents.map(withoutRepeats), prune);
+
+      for (const { row } of plan.remove.filter(({ ephemeral }) => !ephemeral)) {
+        await port.remove(tx, row, actor, "blueprint");
+        actions.push(`agent ${row.slug} deleted`);
+      }
+      for (const { stored, wanted, index, fields } of plan.update) {
+        await at(`agents[${index}]`, () => port.update(tx, stored.row, wanted, actor));
+        actions.push(`agent ${stored.slug} updated: ${fields.join(", ")}`);
+      }
+      const missing = plan.create.map(({ wanted }) => wanted);
+      if (missing.length > 0) await create(run, missing);
+    },
+
+    async read(db, { workspaceId }) {
+      const rows = await db.agent.findMany({ where: { workspace_id: workspaceId, ephemeral: false } });
+      // Sorted here, since the engines collate differently.
+      rows.sort((one, other) => (one.slug < other.slug ? -1 : 1));
+      const agents = rows.map((row) => {
+        const { slug, name, kind, tags, scopes, max_in_flight, external_id } = port.describe(row, false);
+        return { slug, name, kind, tags, scopes, max_in_flight, ...(external_id && { external_id }) };
+      });
+      return { agents };
+    },
+  };
+}
