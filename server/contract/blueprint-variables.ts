@@ -6,7 +6,7 @@ const ADDRESSES = /^(audit_export\.endpoint|webhooks\[\d+\]\.url|identity_provid
 /** `$${`, `${NAME}`, `${NAME:-default}`, or a `${` that begins none of them. */
 const REFERENCE = /\$\$\{|\$\{(?:([A-Za-z_]\w*)(?::-([^{}]*))?\})?/g;
 
-export class VariableError extends Error {}
+
 
 type Rewrite = (text: string, path: string) => string | undefined;
 
@@ -40,9 +40,9 @@ export function fillVariables(document: JsonObject, values: Record<string, strin
   return rewriteFields(document, (text, path) => {
     const filled = text.replace(REFERENCE, (match, name?: string, fallback?: string) => {
       if (match === "$${") return "${";
-      if (!name) throw new VariableError(`${path}: write a variable as \${NAME}, or $\${ for those two signs`);
+      if (!name) throw new Error(`${path}: write a variable as \${NAME}, or $\${ for those two signs`);
       const value = (Object.hasOwn(values, name) && values[name]) || fallback;
-      if (value === undefined) throw new VariableError(`${path}: the variable ${name} is not set`);
+      if (value === undefined) throw new Error(`${path}: the variable ${name} is not set`);
       return value;
     });
     return filled === "" && text !== "" ? undefined : filled;
