@@ -6,8 +6,6 @@ const ADDRESSES = /^(audit_export\.endpoint|webhooks\[\d+\]\.url|identity_provid
 /** `$${`, `${NAME}`, `${NAME:-default}`, or a `${` that begins none of them. */
 const REFERENCE = /\$\$\{|\$\{(?:([A-Za-z_]\w*)(?::-([^{}]*))?\})?/g;
 
-
-
 type Rewrite = (text: string, path: string) => string | undefined;
 
 /** Copies a blueprint, rewriting the fields that take variables. Any other text, such as a rule, is left as it is. */

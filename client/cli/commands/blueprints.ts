@@ -38,7 +38,9 @@ export function blueprintCommands(program: Command, cli: Invocation): void {
   program
     .command("export")
     .description("Write the workspace as a blueprint, without secrets")
-    .addOption(new Option("--format <format>", "json, unless the file ends in .yaml").choices(["json", "yaml"]))
+    .addOption(
+      new Option("--format <format>", "json, unless the file ends in .yaml").choices(["json", "yaml"]),
+    )
     .option("-o, --output <file>", "a new file, instead of standard output", once)
     .action(async ({ format, output: file }: ExportFlags) => {
       const blueprint = withVariables(await (await cli.client()).blueprints.export());
@@ -47,7 +49,9 @@ export function blueprintCommands(program: Command, cli: Invocation): void {
         writeAndClose(createFile(file), text);
         cli.output.result({ file }, `Wrote ${file}`);
       } else cli.output.result(blueprint, ...text.trimEnd().split("\n"));
-      cli.output.note("Tokens and secrets are left out. This server keeps them; another needs them given anew.");
+      cli.output.note(
+        "Tokens and secrets are left out. This server keeps them; another needs them given anew.",
+      );
     });
 }
 
@@ -66,7 +70,9 @@ function createFile(file: string): number {
     return openSync(file, "wx", 0o600);
   } catch (error) {
     const exists = (error as NodeJS.ErrnoException).code === "EEXIST";
-    throw invalidInput(`Cannot write ${file}: ${exists ? "it exists, and is never overwritten" : messageOf(error)}`);
+    throw invalidInput(
+      `Cannot write ${file}: ${exists ? "it exists, and is never overwritten" : messageOf(error)}`,
+    );
   }
 }
 

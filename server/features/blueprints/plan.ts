@@ -14,7 +14,11 @@ export function changedFields(stored: object, wanted: object): string[] {
 }
 
 /** What turns one list into the other. Items that share a key are paired in their order. */
-export function planList<Key extends string, Stored extends Record<Key, string>, Wanted extends Record<Key, string>>(
+export function planList<
+  Key extends string,
+  Stored extends Record<Key, string>,
+  Wanted extends Record<Key, string>,
+>(
   key: Key,
   storedItems: readonly Stored[],
   wantedItems: readonly Wanted[],

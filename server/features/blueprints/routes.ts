@@ -1,6 +1,6 @@
 import {
   applyQuery,
-  type Blueprint,
+  type ParsedBlueprint,
   blueprint,
   blueprintResult,
   MAX_BLUEPRINT_BYTES,
@@ -37,7 +37,7 @@ export function blueprintRoutes({ api, store }: Context, apply: Apply, sections:
     },
     async ({ principal }) => {
       const parts = await Promise.all(sections.map((section) => section.read(store.db, principal)));
-      return Object.assign({}, ...parts) as Blueprint;
+      return Object.assign({}, ...parts) as ParsedBlueprint;
     },
   );
 }

@@ -24,7 +24,10 @@ export function agentsSection(port: AgentsPort): Section {
     async apply(run, { agents }) {
       if (!agents) return;
       const { tx, workspaceId, actor, prune, actions } = run;
-      const rows = await tx.db.agent.findMany({ where: { workspace_id: workspaceId }, orderBy: { id: "asc" } });
+      const rows = await tx.db.agent.findMany({
+        where: { workspace_id: workspaceId },
+        orderBy: { id: "asc" },
+      });
       const current = rows.map((row) => ({ ...port.describe(row, false), row }));
       const plan = planList("slug", current, agents.map(withoutRepeats), prune);
 

@@ -8,7 +8,8 @@ export function auditExportSection(port: AuditExportPort): Section {
     },
 
     async apply({ tx, workspaceId, actor, actions }, { audit_export: wanted }) {
-      if (wanted === null && (await port.remove(tx, workspaceId, actor))) actions.push("audit export removed");
+      if (wanted === null && (await port.remove(tx, workspaceId, actor)))
+        actions.push("audit export removed");
       if (!wanted) return;
       const stored = await port.read(tx.db, workspaceId);
       const {

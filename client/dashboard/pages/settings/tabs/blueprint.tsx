@@ -29,7 +29,12 @@ function BlueprintTab() {
           <ErrorNotice error={download.error} />
           <div className="row">
             {(["yaml", "json"] as const).map((format) => (
-              <Button key={format} icon="download" disabled={download.pending} onClick={() => download.run(format)}>
+              <Button
+                key={format}
+                icon="download"
+                disabled={download.pending}
+                onClick={() => download.run(format)}
+              >
                 Download {format.toUpperCase()}
               </Button>
             ))}
