@@ -7,6 +7,7 @@ import { alertCommands } from "./commands/alerts.ts";
 import { approvalCommands } from "./commands/approvals.ts";
 import { auditCommands } from "./commands/audit.ts";
 import { auditExportCommands } from "./commands/audit-export.ts";
+import { blueprintCommands } from "./commands/blueprints.ts";
 import { cancelCommand } from "./commands/cancel.ts";
 import { commandCommands } from "./commands/commands.ts";
 import { credentialCommands } from "./commands/credentials.ts";
@@ -58,6 +59,7 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   memberCommands,
   credentialCommands,
   workspaceCommands,
+  blueprintCommands,
   backupCommands,
   adminCommands,
 ];

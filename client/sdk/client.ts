@@ -4,6 +4,7 @@ import { type Agents, agents } from "./resources/agents.ts";
 import { type Approvals, approvals } from "./resources/approvals.ts";
 import { type Audit, audit } from "./resources/audit.ts";
 import { type AuditExportResource, auditExport } from "./resources/audit-export.ts";
+import { type Blueprints, blueprints } from "./resources/blueprints.ts";
 import { type Commands, commands } from "./resources/commands.ts";
 import { type Credentials, credentials } from "./resources/credentials.ts";
 import { type Events, events } from "./resources/events.ts";
@@ -44,6 +45,7 @@ export interface Client {
   approvals: Approvals;
   audit: Audit;
   auditExport: AuditExportResource;
+  blueprints: Blueprints;
   commands: Commands;
   credentials: Credentials;
   events: Events;
@@ -85,6 +87,7 @@ export function createClient(options: ClientOptions): Client {
     approvals: approvals(request),
     audit: audit(request),
     auditExport: auditExport(request),
+    blueprints: blueprints(request),
     commands: commands(request),
     credentials: credentials(request),
     events: events(request),

@@ -29,6 +29,12 @@ export type {
   SyslogFraming,
 } from "../../server/contract/audit-export.ts";
 export type {
+  ApplyOptions,
+  Blueprint,
+  BlueprintResult,
+  BlueprintSecrets,
+} from "../../server/contract/blueprints.ts";
+export type {
   AgentCommand,
   AgentCommandStatus,
   Command,

@@ -34,6 +34,7 @@ export const TOURS = {
     const policy = await change("policy.created", "POST /policies", { body: { name: "Tour", rules } });
     await change("policy.updated", "PATCH /policies/:id", { id: policy.id, body: { enabled: false } });
     await change("policy.deleted", "DELETE /policies/:id", policy);
+    await change("workspace.provisioned", "POST /blueprints/apply", { body: { name: "toured" } });
   },
 
   async commands(change, server) {

@@ -46,6 +46,8 @@ function sentence(type: string, data: JsonObject, agent: string): string {
   switch (type) {
     case "command.issued":
       return `${at("issued_by") || "An operator"} issued “${at("label") || at("command_type")}” to ${plural(Number(at("target_count")), "agent")}`;
+    case "workspace.provisioned":
+      return `Applied the blueprint ${at("name")}: ${plural(Number(at("action_count")), "change")}`;
     case "retention.pruned":
       return `Pruned ${plural(Number(at("count")), at("kind").replace(/s$/, ""))}`;
     case "access.denied":

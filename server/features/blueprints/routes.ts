@@ -1,9 +1,9 @@
 import {
   applyQuery,
-  type ParsedBlueprint,
   blueprint,
   blueprintResult,
   MAX_BLUEPRINT_BYTES,
+  type ParsedBlueprint,
 } from "../../contract/blueprints.ts";
 import type { Context } from "../../platform/context.ts";
 import type { Apply } from "./apply.ts";

@@ -3,6 +3,9 @@ import type { JsonObject } from "../../contract/json.ts";
 import type { RuleEffect } from "../../contract/policies.ts";
 import type { Transaction } from "../../platform/store/types.ts";
 
+export { refuseBadRules } from "./check-rules.ts";
+export { createPolicy, deletePolicy, listPolicies, updatePolicy } from "./policies.ts";
+
 export interface PolicyCommand {
   type: string;
   payload: JsonObject;
