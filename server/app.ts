@@ -18,6 +18,7 @@ import { mountBlueprints } from "./features/blueprints/index.ts";
 import { mountCommands } from "./features/commands/index.ts";
 import { mountDashboard } from "./features/dashboard/index.ts";
 import { mountFleet } from "./features/fleet/index.ts";
+import { mountJoining } from "./features/joining/index.ts";
 import { mountLog } from "./features/log/index.ts";
 import { mountMetrics } from "./features/metrics/index.ts";
 import { mountMissions } from "./features/missions/index.ts";
@@ -172,6 +173,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const topics = mountTopics(context);
   const policies = mountPolicies(context);
   const agents = mountAgents(context, access, agentCredentials);
+  mountJoining(context, access, agents);
   const commands = mountCommands(context, { agents, policies, topics });
   const fleet = mountFleet(context, { agents, commands, topics });
   mountApprovals(context, { commands, topics });

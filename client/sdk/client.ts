@@ -11,6 +11,8 @@ import { type Events, events } from "./resources/events.ts";
 import { type FleetAlerts, fleetAlerts } from "./resources/fleet-alerts.ts";
 import { type FleetSettingsResource, fleetSettings } from "./resources/fleet-settings.ts";
 import { type Identities, identities } from "./resources/identities.ts";
+import { type Invites, invites } from "./resources/invites.ts";
+import { type JoinTokens, joinTokens } from "./resources/join-tokens.ts";
 import { type Members, members } from "./resources/members.ts";
 import { type Missions, missions } from "./resources/missions.ts";
 import { type OtaUpdates, otaUpdates } from "./resources/ota-updates.ts";
@@ -52,6 +54,8 @@ export interface Client {
   fleetAlerts: FleetAlerts;
   fleetSettings: FleetSettingsResource;
   identities: Identities;
+  invites: Invites;
+  joinTokens: JoinTokens;
   members: Members;
   missions: Missions;
   otaUpdates: OtaUpdates;
@@ -94,6 +98,8 @@ export function createClient(options: ClientOptions): Client {
     fleetAlerts: fleetAlerts(request),
     fleetSettings: fleetSettings(request),
     identities: identities(request),
+    invites: invites(request),
+    joinTokens: joinTokens(request),
     members: members(request),
     missions: missions(request),
     otaUpdates: otaUpdates(request),

@@ -6,10 +6,12 @@ export type {
   Member,
   NewCredential,
   NewMember,
+  NewWorkspace,
   Role,
   Scope,
   Session,
   Workspace,
+  WorkspaceChange,
 } from "../../server/contract/access.ts";
 export type { ActivityBucket, CommandActivity } from "../../server/contract/activity.ts";
 export type { Dispatch } from "../../server/contract/agent-channel.ts";
@@ -65,6 +67,16 @@ export type {
   Point,
   Threshold,
 } from "../../server/contract/fleet-settings.ts";
+export type {
+  CreatedInvite,
+  CreatedJoinToken,
+  EnrolledAgent,
+  Enrolment,
+  Invite,
+  JoinToken,
+  NewInvite,
+  NewJoinToken,
+} from "../../server/contract/joining.ts";
 export { type JsonObject, parseJson, stringifyJson } from "../../server/contract/json.ts";
 export type {
   Mission,
@@ -124,6 +136,11 @@ export type {
   WebhookTest,
   WebhookWithSecret,
 } from "../../server/contract/webhooks.ts";
+export type {
+  JoinRule,
+  WorkspacePolicy,
+  WorkspacePolicyChange,
+} from "../../server/contract/workspace-policy.ts";
 export { connectAgent } from "./agent/connect-agent.ts";
 export type { AgentOptions, ConnectedAgent, Handler, HandlerContext } from "./agent/types.ts";
 export { type Client, type ClientOptions, createClient } from "./client.ts";

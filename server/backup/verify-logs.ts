@@ -1,3 +1,4 @@
+import { closedLogs } from "../platform/events/closed-logs.ts";
 import { verifyChain } from "../platform/events/verify-chain.ts";
 import type { Db } from "../platform/store/types.ts";
 
@@ -26,5 +27,7 @@ export async function verifyLogs(db: Db, allowBroken: boolean): Promise<LogsChec
 export async function loggedWorkspaces(db: Db): Promise<Set<string>> {
   const heads = await db.logHead.findMany();
   const workspaces = await db.workspace.findMany({ select: { id: true } });
-  return new Set([...heads.map((head) => head.workspace_id), ...workspaces.map(({ id }) => id)]);
+  const ids = new Set([...heads.map((head) => head.workspace_id), ...workspaces.map(({ id }) => id)]);
+  for (const { workspace_id } of await closedLogs(db)) ids.delete(workspace_id);
+  return ids;
 }

@@ -52,6 +52,10 @@ export const workspace = z
   .meta({ id: "Workspace" });
 export type Workspace = z.infer<typeof workspace>;
 export const newWorkspace = z.strictObject({ name: text(200), join_rule: joinRule.optional() });
+export type NewWorkspace = z.input<typeof newWorkspace>;
+export const workspaceChange = newWorkspace.partial();
+export type WorkspaceChange = z.input<typeof workspaceChange>;
+export const ownershipTransfer = z.strictObject({ user_id: uuid });
 
 export const member = z
   .object({ id: uuid, workspace_id: uuid, email: z.string(), role, created_at: timestamp })

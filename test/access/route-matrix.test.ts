@@ -13,19 +13,29 @@ const PUBLIC_ROUTES = [
   "GET /api/v1/sign_in/providers",
   "GET /healthz",
   "GET /readyz",
+  "POST /api/v1/agents/enrol",
+  "POST /api/v1/invites/redeem",
+  "POST /api/v1/join_tokens/redeem",
   "POST /api/v1/sessions",
 ];
 
-/** Viewers read. These change nothing in the workspace but the viewer's own access. */
+/** Viewers read. These change nothing in the workspace but the viewer's own access, or check the role in the workspace that the path names. */
 const VIEWERS_WRITES = [
   "DELETE /api/v1/credentials/:id",
   "DELETE /api/v1/identities/:id",
   "DELETE /api/v1/sessions",
+  "DELETE /api/v1/workspaces/:id",
+  "PATCH /api/v1/workspaces/:id",
   "POST /api/v1/credentials",
+  "POST /api/v1/invites/:id/accept",
+  "POST /api/v1/invites/:id/reject",
   "POST /api/v1/me/identities",
   "POST /api/v1/policies/check",
   "POST /api/v1/socket_tokens",
   "POST /api/v1/workspaces",
+  "POST /api/v1/workspaces/:id/join",
+  "POST /api/v1/workspaces/:id/leave",
+  "POST /api/v1/workspaces/:id/transfer",
   "PUT /api/v1/me/password",
 ];
 

@@ -2,12 +2,14 @@ import { expect, onTestFinished } from "vitest";
 import { joinAgent } from "../support/agent.ts";
 import { startReceiver } from "../support/receiver.ts";
 import { PASSWORD } from "../support/server.ts";
+import { membership } from "./membership.ts";
 
 /**
  * Calls each route that changes something. `change(type, route, {id, body, as})` expects that call to log that type,
  * and resolves to its reply. `as` is an owner unless given.
  */
 export const TOURS = {
+  membership,
   async access(change, server) {
     const email = "toured@example.com";
     const account = { email, password: PASSWORD };

@@ -1,11 +1,14 @@
+import type { FastifyRequest } from "fastify";
 import type { Actor } from "../../contract/events.ts";
 import type { Principal } from "../../platform/principal.ts";
 import type { Transaction } from "../../platform/store/types.ts";
+import type { PasswordClaim, ProvenAccount } from "./members/newcomers.ts";
 
 // Those that take a `tx` need their workspace locked.
+export { holdsRole, type Newcomer, newcomerOf } from "./members/newcomers.ts";
 export { seatMember } from "./members/seat-member.ts";
 export { setMemberRole, unseatMember } from "./members/seats.ts";
-export { hashToken } from "./tokens.ts";
+export { hashToken, newToken } from "./tokens.ts";
 export { putAdminToken } from "./workspaces/admin-token.ts";
 export { changeWorkspace } from "./workspaces/change-workspace.ts";
 export { findWorkspace } from "./workspaces/find-workspace.ts";
@@ -14,6 +17,10 @@ export { assertRoom } from "./workspaces/room.ts";
 export { createWorkspace, findWorkspacesNamed } from "./workspaces/workspaces.ts";
 
 export interface AccessPort {
+  /** The `onRequest` of a public route that changes something: it refuses another site's page. */
+  guardPublicWrite(request: FastifyRequest): Promise<void>;
+  /** Checks the password of the email's account, or prepares to open one. Call it before the write. */
+  proveAccount(claim: PasswordClaim): Promise<ProvenAccount>;
   /** A write in the caller's workspace and `alsoLocked`, inside which their access is checked again. */
   writeAs<Result>(
     principal: Principal,

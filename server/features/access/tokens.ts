@@ -1,7 +1,7 @@
 import { hash, randomBytes } from "node:crypto";
 
 /** The prefix lets secret scanners recognise a leaked token. */
-export function newToken(prefix: "cb" | "cbs"): string {
+export function newToken(prefix: "cb" | "cbi" | "cbj" | "cbs"): string {
   return `${prefix}_${randomBytes(32).toString("base64url")}`;
 }
 

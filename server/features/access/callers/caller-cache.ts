@@ -11,7 +11,7 @@ function keyOf(claim: Claim, workspaceId: string | undefined): string {
 export class CallerCache {
   readonly #callers: BoundedMap<Caller>;
   readonly #keysByHolder = new Map<string, readonly string[]>();
-  /** For each lookup under way, the holders that were forgotten since it began. */
+  /** For each lookup under way, the holders and workspaces that were forgotten since it began. */
   readonly #lookups = new Set<Set<string>>();
 
   constructor(capacity: number) {
@@ -39,7 +39,7 @@ export class CallerCache {
       do {
         changed.clear();
         caller = await lookUp();
-      } while (changed.has(caller.id));
+      } while (changed.has(caller.id) || changed.has(caller.workspaceId));
       this.#keep(keyOf(claim, workspaceId), caller);
       // An agent that mints a socket token is about to connect with it, and the token names its proof.
       if (caller.kind === "agent") this.#keep(keyOf(caller.proof, caller.workspaceId), caller);

@@ -9,9 +9,10 @@ import { actorOf, type Principal } from "../../../platform/principal.ts";
 import type { Workspace as WorkspaceRow } from "../../../platform/store/models.ts";
 import type { Db, Prisma, Transaction } from "../../../platform/store/types.ts";
 import { type Caller, callerOf } from "../callers/caller.ts";
+import { requireOwnAccount } from "../members/newcomers.ts";
 import { seatMember } from "../members/seat-member.ts";
 
-function toWorkspace({ id, name, join_rule, created_at }: WorkspaceRow, role: Role): Workspace {
+export function toWorkspace({ id, name, join_rule, created_at }: WorkspaceRow, role: Role | null): Workspace {
   return { id, name, role, join_rule: join_rule as JoinRule, created_at: created_at.toISOString() };
 }
 
@@ -67,11 +68,12 @@ export async function foundWorkspace(
 }
 
 /** Creates a workspace that the caller owns. The write must have locked its id. */
-export function createWorkspace(
+export async function createWorkspace(
   tx: Transaction,
   principal: Principal,
   workspace: { id: string; name: string; join_rule?: JoinRule },
 ): Promise<Workspace> {
+  await requireOwnAccount(tx.db, principal, "create a workspace");
   const { proof } = callerOf(principal);
   // This revision lets the calling credential reach the workspace, until its user is demoted or removed.
   const owner = { user_id: principal.id, revision: proof.kind === "credential" ? proof.id : newId() };

@@ -3,8 +3,23 @@ import { type Envelope, matchesPattern } from "../../../contract/events.ts";
 /** The first match counts. CEF calls 0-3 low, 4-6 medium, 7-8 high and 9-10 very high. */
 const SEVERITIES: [severity: number, patterns: string[]][] = [
   [9, ["admin.recovered", "store.restored"]],
-  [7, ["access.*", "command.vetoed", "audit_export.*"]],
-  [6, ["member.*", "credential.*", "password.*", "policy.*", "webhook.*", "agent.deleted"]],
+  [7, ["access.*", "workspace.deleted", "command.vetoed", "audit_export.*"]],
+  [
+    6,
+    [
+      "member.*",
+      "invite.*",
+      "join_token.*",
+      "workspace.updated",
+      "workspace.policy_changed",
+      "workspace.ownership_transferred",
+      "credential.*",
+      "password.*",
+      "policy.*",
+      "webhook.*",
+      "agent.deleted",
+    ],
+  ],
   [5, ["command.failed", "command.timed_out", "command.late_result", "replay.failed", "replay.stuck"]],
   [4, ["approval_request.*", "fleet_settings.*", "agent.created", "agent.updated", "command.cancel"]],
   [3, ["command.issued", "session.*", "workspace.*", "retention.*"]],

@@ -1,0 +1,32 @@
+import { workspacePolicy, workspacePolicyChange } from "../../../contract/workspace-policy.ts";
+import type { Context } from "../../../platform/context.ts";
+import { actorOf } from "../../../platform/principal.ts";
+import type { Gate } from "../gate.ts";
+import { putWorkspacePolicy, readWorkspacePolicy } from "./policy.ts";
+
+const policy = { tags: ["Workspaces"], response: { 200: workspacePolicy } };
+
+export function workspacePolicyRoutes({ api, store }: Context, { callers }: Gate): void {
+  api.get(
+    "/workspace/policy",
+    {
+      // Agents read it, because only they can keep to `allowed_ports`.
+      config: { access: { role: "viewer", scope: "any" } },
+      schema: { ...policy, summary: "Get the workspace's policy" },
+    },
+    ({ principal }) => readWorkspacePolicy(store.db, principal.workspaceId),
+  );
+
+  api.patch(
+    "/workspace/policy",
+    {
+      config: { access: { role: "admin" } },
+      schema: { ...policy, summary: "Change the given fields of the policy", body: workspacePolicyChange },
+    },
+    ({ principal, body }) =>
+      callers.write(principal, async (tx, caller) => {
+        await putWorkspacePolicy(tx, caller.workspaceId, body, actorOf(caller));
+        return readWorkspacePolicy(tx.db, caller.workspaceId);
+      }),
+  );
+}

@@ -1,0 +1,42 @@
+import type { AddedMember, Role } from "../../contract/access.ts";
+import { ProblemError } from "../../platform/problem.ts";
+import type { Db, Transaction } from "../../platform/store/types.ts";
+import { findWorkspace, type Newcomer } from "../access/port.ts";
+import { assignedRole } from "../directory/port.ts";
+import { actorFor, admit, requireSponsor } from "./admit.ts";
+import { badJoinToken, findUsable, spend } from "./join-tokens/spend.ts";
+
+/** A closed workspace is answered like an absent one. */
+export async function requireOpen(db: Db, id: string): Promise<void> {
+  if (await db.workspace.count({ where: { id, join_rule: "open" } })) return;
+  const detail = "The workspace does not exist, or needs an invite or a join token";
+  throw new ProblemError(404, "not_found", detail);
+}
+
+export async function joinOpen(
+  tx: Transaction,
+  workspaceId: string,
+  newcomer: Newcomer,
+): Promise<AddedMember> {
+  await requireOpen(tx.db, workspaceId);
+  const assigned = await assignedRole(tx.db, workspaceId, [newcomer.email]);
+  return admit(tx, workspaceId, newcomer, assigned ?? "viewer");
+}
+
+export async function joinWithToken(
+  tx: Transaction,
+  token: string,
+  newcomer: Newcomer,
+): Promise<AddedMember> {
+  const row = await findUsable(tx.db, token, "operators", tx.now);
+  const { workspace_id } = row;
+  const granted = row.role as Role;
+  if ((await findWorkspace(tx.db, workspace_id)).join_rule === "invite_only") {
+    throw badJoinToken("admits no operator while the workspace's join rule is invite_only");
+  }
+  await requireSponsor(tx, workspace_id, row.creator_id, granted);
+  const assigned = await assignedRole(tx.db, workspace_id, [newcomer.email]);
+  await spend(tx, row, actorFor(newcomer));
+  // Someone who has only just typed an email must not gain that email's role by it.
+  return admit(tx, workspace_id, newcomer, newcomer.isNew ? granted : (assigned ?? granted));
+}
