@@ -8,7 +8,7 @@ export const MAX_STORED_ENTRIES = 50_000;
 export const MAX_SYNC_BYTES = 16 * 1024 * 1024;
 
 const group = text(1000);
-const externalId = z.string().trim().pipe(text(512));
+const externalId = z.string().trim().pipe(text(255));
 
 const listedEntry = z.strictObject({
   external_id: externalId.describe("A provider's subject, an email or an agent's external id, in any case"),

@@ -19,10 +19,13 @@ export async function assignedRole(
   ids: readonly (string | null | undefined)[],
 ): Promise<Role | null> {
   const keys = ids.flatMap((id) => (id ? [keyOf(id)] : []));
-  const entries = await db.directoryEntry.findMany({
+  const found = await db.directoryEntry.findMany({
     where: { workspace_id, OR: [{ id_key: { in: keys } }, { email: { in: keys } }] },
-    select: { role: true, disabled: true },
+    select: { id_key: true, role: true, disabled: true },
   });
+  // As in a sync, an entry's email counts only if no entry has one of the ids.
+  const byId = found.filter(({ id_key }) => keys.includes(id_key));
+  const entries = byId.length > 0 ? byId : found;
   if (entries.some(({ disabled }) => disabled)) {
     throw new ProblemError(
       403,

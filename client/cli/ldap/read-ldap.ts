@@ -1,0 +1,109 @@
+import { isIP } from "node:net";
+import type { ConnectionOptions } from "node:tls";
+import { Client, type Entry as LdapRecord, FilterParser, InvalidCredentialsError, ResultCodeError } from "ldapts";
+import { type ListedEntry, MAX_SYNC_ENTRIES } from "../../../server/contract/directory.ts";
+import { checkEntries } from "../../../server/contract/directory-file.ts";
+import { messageOf } from "../../sdk/error.ts";
+import { CliError, EXIT, invalidInput } from "../exit.ts";
+import { readText } from "../input/read-text.ts";
+import type { Invocation } from "../invocation.ts";
+import { GUID_ATTRIBUTE, type Mapping, MEMBER_ATTRIBUTES, PERSON_ATTRIBUTES, toEntries } from "./records.ts";
+
+const PASSWORD_SETTING = "CONTROLBUS_LDAP_PASSWORD";
+const PAGE_SIZE = 500;
+const TIMEOUT_MS = 30_000;
+const GROUP_FILTER = `(|${MEMBER_ATTRIBUTES.map((name) => `(${name}=*)`).join("")})`;
+
+export interface LdapOptions extends Mapping {
+  base: string;
+  filter: string;
+  groupBase?: string;
+  bindDn?: string;
+  starttls?: boolean;
+  allowPlaintext?: boolean;
+  caFile?: string;
+}
+
+/** Every entry under the base, or an error: part of a directory must never pass for all of it. */
+export async function readLdap(cli: Invocation, address: string, options: LdapOptions): Promise<ListedEntry[]> {
+  const url = checkedUrl(address, options);
+  const { bindDn, groupBase, idAttribute, roleAttribute, tagsAttribute } = options;
+  const password = cli.terminal.env[PASSWORD_SETTING];
+  // With an empty password a bind succeeds as nobody, who may see only part of the directory.
+  if (bindDn && !password) throw invalidInput(`--bind-dn needs its password in ${PASSWORD_SETTING}`);
+  if (password && !bindDn) throw invalidInput(`${PASSWORD_SETTING} is set, but --bind-dn is missing`);
+  readingAs("--filter", () => FilterParser.parseString(options.filter));
+
+  const host = url.hostname.replace(/^\[|\]$/g, "");
+  const ca = options.caFile && (await readText(options.caFile, cli.terminal));
+  const tls: ConnectionOptions = { ca, host, servername: isIP(host) ? undefined : host };
+  const client = new Client({
+    url: url.href,
+    timeout: TIMEOUT_MS,
+    connectTimeout: TIMEOUT_MS,
+    tlsOptions: url.protocol === "ldaps:" ? tls : undefined,
+  });
+
+  async function search(base: string, filter: string, attributes: string[]): Promise<LdapRecord[]> {
+    // The library would reconnect unasked, without TLS or the bind.
+    if ((bindDn || options.starttls) && !client.isConnected) throw new Error("the connection was closed");
+    const records: LdapRecord[] = [];
+    const request = { filter, attributes, explicitBufferAttributes: [GUID_ATTRIBUTE], paged: { pageSize: PAGE_SIZE } };
+    for await (const { searchEntries, searchReferences } of client.searchPaginated(base, request)) {
+      for (const referral of searchReferences) cli.output.warn("ldap_referral", `Did not follow ${referral}`);
+      if (records.push(...searchEntries) > MAX_SYNC_ENTRIES) {
+        throw invalidInput(`${base}: has over ${MAX_SYNC_ENTRIES} entries. Narrow the base or the filter`);
+      }
+    }
+    return records;
+  }
+
+  try {
+    if (options.starttls) await client.startTLS(tls);
+    if (bindDn) await client.bind(bindDn, password);
+    const chosen = [idAttribute, roleAttribute, tagsAttribute].flatMap((name) => name ?? []);
+    const people = await search(options.base, options.filter, [...new Set([...PERSON_ATTRIBUTES, ...chosen])]);
+    const groups = groupBase ? await search(groupBase, GROUP_FILTER, MEMBER_ATTRIBUTES) : [];
+    return readingAs("The LDAP search", () => checkEntries(toEntries(people, groups, options)));
+  } catch (error) {
+    throw explain(url, error);
+  } finally {
+    await client.unbind().catch(() => {});
+  }
+}
+
+function checkedUrl(address: string, { starttls, allowPlaintext }: LdapOptions): URL {
+  const url = /^ldaps?:\/\/[^/?#@]+\/?$/i.test(address) && URL.canParse(address) ? new URL(address) : undefined;
+  if (!url) throw invalidInput("The address must be ldaps://HOST[:PORT] or ldap://HOST[:PORT], and nothing more");
+  if (url.protocol === "ldaps:" && starttls) throw invalidInput("--starttls is for an ldap:// address");
+  if (url.protocol === "ldap:" && !starttls && !allowPlaintext) {
+    throw invalidInput("ldap:// is not encrypted. Use ldaps://, --starttls or --allow-plaintext");
+  }
+  return url;
+}
+
+function readingAs<Result>(source: string, read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    throw invalidInput(`${source}: ${messageOf(error)}`);
+  }
+}
+
+const ADVICE: Record<number, string> = {
+  4: "has a size limit that cut the search short. Bind as an account without one",
+  32: "has no such base, or hides it from this account",
+};
+
+function explain({ host }: URL, error: unknown): CliError {
+  if (error instanceof CliError) return error;
+  const server = `The LDAP server ${host}`;
+  if (error instanceof InvalidCredentialsError) {
+    return new CliError(EXIT.denied, "ldap_denied", `${server} refused --bind-dn or ${PASSWORD_SETTING}`);
+  }
+  if (error instanceof ResultCodeError) {
+    const cause = ADVICE[error.code] ?? `answered ${error.name}: ${error.message.trim()}`;
+    return new CliError(EXIT.error, "ldap_refused", `${server} ${cause}`);
+  }
+  return new CliError(EXIT.unavailable, "ldap_unavailable", `${server} cannot be read: ${messageOf(error)}`);
+}

@@ -1,0 +1,70 @@
+import { keyOf } from "./assigned-role.ts";
+import type { ByKey, Listed } from "./entries.ts";
+import { emptyPart, type Part } from "./plan-operators.ts";
+
+export interface KnownAgent {
+  id: string;
+  slug: string;
+  external_id: string | null;
+  tags: string[];
+}
+
+export type AgentChange = { agent: KnownAgent } & (
+  | { remove: "disabled" | "unlisted" }
+  | { set: { external_id?: string; tags?: string[] } }
+);
+
+/** Each agent's entry, by agent id: the one that names it in `node_id`, or else the one with its external id. */
+function matchAgents(agents: KnownAgent[], listed: ByKey<Listed>, errors: string[]): Map<string, Listed> {
+  const named = new Map(agents.flatMap((agent) => [agent.id, agent.slug].map((name) => [name, agent] as const)));
+  const holders = new Map(agents.map((agent) => [keyOf(agent.external_id ?? ""), agent]));
+  const matches = new Map<string, Listed>();
+  for (const [key, entry] of listed) {
+    const holder = holders.get(key);
+    if (holder) matches.set(holder.id, entry);
+  }
+  for (const [key, entry] of listed) {
+    if (entry.node_id === undefined) continue;
+    const [agent, holder] = [named.get(entry.node_id), holders.get(key)];
+    const refuse = (cause: string): void => void errors.push(`${entry.external_id}: node_id ${cause}`);
+    if (!agent) {
+      // A disabled entry outlives its agent.
+      if (!entry.disabled) refuse(`${entry.node_id} is no agent of this workspace`);
+    } else if (holder === agent) continue;
+    else if (holder) refuse(`is ${agent.slug}, but agent ${holder.slug} has this id`);
+    else if (matches.has(agent.id)) refuse(`is ${agent.slug}, which another entry matches`);
+    else matches.set(agent.id, entry);
+  }
+  return matches;
+}
+
+export function planAgents(agents: KnownAgent[], listed: ByKey<Listed>, removeUnlisted: boolean): Part<AgentChange> {
+  const part = emptyPart<AgentChange>();
+  const matches = matchAgents(agents, listed, part.errors);
+  const remove = (agent: KnownAgent, cause: "disabled" | "unlisted"): void => {
+    part.changes.push({ agent, remove: cause });
+    part.actions.push(`delete agent ${agent.slug} (${cause})`);
+  };
+
+  for (const agent of agents) {
+    const entry = matches.get(agent.id);
+    if (!entry) {
+      if (!removeUnlisted || !agent.external_id) continue;
+      remove(agent, "unlisted");
+      part.departed.push(agent.external_id);
+      continue;
+    }
+    const { external_id, tags, disabled } = entry;
+    part.mapped.add(keyOf(external_id));
+    if (disabled) {
+      remove(agent, "disabled");
+      continue;
+    }
+    const relinks = keyOf(external_id) !== keyOf(agent.external_id ?? "");
+    const retags = tags && (tags.length !== agent.tags.length || tags.some((tag) => !agent.tags.includes(tag)));
+    if (relinks) part.actions.push(`give agent ${agent.slug} the external id ${external_id}`);
+    if (retags) part.actions.push(`set the tags of agent ${agent.slug} to [${tags.join(", ")}]`);
+    if (relinks || retags) part.changes.push({ agent, set: { ...(relinks && { external_id }), ...(retags && { tags }) } });
+  }
+  return part;
+}

@@ -1,0 +1,109 @@
+import { ROLES, type Role } from "../../contract/access.ts";
+import type { Principal } from "../../platform/principal.ts";
+import { keyOf } from "./assigned-role.ts";
+import type { ByKey, Entry } from "./entries.ts";
+
+export interface Operator {
+  id: string;
+  name: string;
+  role: Role;
+  /** Their ids at this workspace's sign-in providers. */
+  subjects: string[];
+  emails: string[];
+}
+
+/** A null role removes them. */
+export interface OperatorChange {
+  operator: Operator;
+  role: Role | null;
+}
+
+/** What a sync does to one kind of member. */
+export interface Part<Change> {
+  changes: Change[];
+  actions: string[];
+  errors: string[];
+  /** The keys of the entries that match someone. */
+  mapped: Set<string>;
+  /** The external ids of those removed for being unlisted. */
+  departed: string[];
+}
+
+export function emptyPart<Change>(): Part<Change> {
+  return { changes: [], actions: [], errors: [], mapped: new Set(), departed: [] };
+}
+
+export interface Terms {
+  caller: Pick<Principal, "id" | "role">;
+  removeUnlisted: boolean;
+}
+
+/** Finds an operator's entries. An id is surer than an email, which may have passed from one person to another. */
+function matcher(entries: ByKey<Entry>): (operator: Operator) => Entry[] {
+  const byEmail = new Map<string, Entry[]>();
+  for (const entry of entries.values()) {
+    if (!entry.email) continue;
+    const namesakes = byEmail.get(entry.email) ?? [];
+    namesakes.push(entry);
+    byEmail.set(entry.email, namesakes);
+  }
+  return ({ subjects, emails }) => {
+    const byId = [...subjects, ...emails].flatMap((id) => entries.get(keyOf(id)) ?? []);
+    return byId.length > 0 ? byId : emails.flatMap((email) => byEmail.get(keyOf(email)) ?? []);
+  };
+}
+
+/** Where entries disagree, the fewest rights win. */
+function wantedRole({ role }: Operator, entries: Entry[]): Role | null {
+  if (entries.some(({ disabled }) => disabled)) return null;
+  return ROLES.findLast((lowest) => entries.some((entry) => entry.role === lowest)) ?? role;
+}
+
+/** `spared` are the entries of those whose change was refused. */
+export function planOperators(
+  operators: Operator[],
+  listed: ByKey<Entry>,
+  stored: ByKey<Entry>,
+  { caller, removeUnlisted }: Terms,
+): Part<OperatorChange> & { spared: Entry[] } {
+  const part = emptyPart<OperatorChange>();
+  const spared: Entry[] = [];
+  const [listedFor, storedFor] = [matcher(listed), matcher(stored)];
+  const wanted: (OperatorChange & { unlistedIds?: string[] })[] = [];
+  for (const operator of operators) {
+    const entries = listedFor(operator);
+    for (const { external_id } of entries) part.mapped.add(keyOf(external_id));
+    if (entries.length > 0) {
+      const role = wantedRole(operator, entries);
+      if (role !== operator.role) wanted.push({ operator, role });
+    } else if (removeUnlisted && operator.id !== caller.id) {
+      const unlistedIds = [...operator.subjects, ...storedFor(operator).map((entry) => entry.external_id)];
+      if (unlistedIds.length > 0) wanted.push({ operator, role: null, unlistedIds });
+    }
+  }
+
+  // New owners come first, so that one sync can hand a workspace over. If one owner must stay, it is the caller.
+  const turn = ({ operator, role }: OperatorChange): number =>
+    role === "owner" ? 0 : operator.id === caller.id ? 2 : 1;
+  let owners = operators.filter(({ role }) => role === "owner").length;
+  for (const { operator, role, unlistedIds } of wanted.sort((a, b) => turn(a) - turn(b))) {
+    const { name, role: before } = operator;
+    if ((role === "owner" || before === "owner") && caller.role !== "owner") {
+      part.errors.push(`${name} stays ${before}: only an owner may make or change an owner`);
+      spared.push(...listedFor(operator));
+    } else if (before === "owner" && owners === 1) {
+      part.errors.push(`${name} stays owner: the workspace has no other`);
+      spared.push(...listedFor(operator));
+    } else {
+      owners += Number(role === "owner") - Number(before === "owner");
+      part.changes.push({ operator, role });
+      part.departed.push(...(unlistedIds ?? []));
+      part.actions.push(
+        role
+          ? `change the role of ${name} from ${before} to ${role}`
+          : `remove operator ${name} (${unlistedIds ? "unlisted" : "disabled"})`,
+      );
+    }
+  }
+  return { ...part, spared };
+}

@@ -1,0 +1,73 @@
+import { type DirectorySyncResult, MAX_STORED_ENTRIES } from "../../contract/directory.ts";
+import { ProblemError } from "../../platform/problem.ts";
+import { keyOf } from "./assigned-role.ts";
+import { type ByKey, bareEntry, type Entry, type Listed } from "./entries.ts";
+import { type AgentChange, type KnownAgent, planAgents } from "./plan-agents.ts";
+import { type Operator, type OperatorChange, planOperators, type Terms } from "./plan-operators.ts";
+
+export interface Roster {
+  operators: Operator[];
+  agents: KnownAgent[];
+  /** Oldest first. */
+  stored: ByKey<Entry>;
+}
+
+export interface Plan {
+  operators: OperatorChange[];
+  agents: AgentChange[];
+  /** Every entry that is stored afterwards. */
+  entries: ByKey<Entry>;
+  result: Omit<DirectorySyncResult, "dry_run">;
+}
+
+export function planSync(roster: Roster, listed: ByKey<Listed>, terms: Terms): Plan {
+  const { stored } = roster;
+  const operators = planOperators(roster.operators, listed, stored, terms);
+  const agents = planAgents(roster.agents, listed, terms.removeUnlisted);
+  const mapped = new Set([...operators.mapped, ...agents.mapped]);
+  const kept = terms.removeUnlisted ? barred(stored, listed, [...operators.departed, ...agents.departed]) : stored;
+  const entries = new Map([...kept, ...listed]);
+  // An owner who stays must still be able to sign in.
+  for (const entry of operators.spared) entries.set(keyOf(entry.external_id), { ...entry, disabled: false });
+  if (entries.size > MAX_STORED_ENTRIES) {
+    const detail = `entries: a workspace keeps at most ${MAX_STORED_ENTRIES}. Sync with remove_unlisted to drop old ones`;
+    throw new ProblemError(409, "directory_full", detail);
+  }
+
+  const ahead = [...listed].flatMap(([key, entry]) => (mapped.has(key) ? [] : actionsAhead(stored.get(key), entry)));
+  const forgotten = [...stored].flatMap(([key, entry]) => (entries.has(key) ? [] : `forget ${entry.external_id}`));
+  const disabled =
+    operators.changes.filter(({ role }) => !role).length + agents.changes.filter((change) => "remove" in change).length;
+  return {
+    operators: operators.changes,
+    agents: agents.changes,
+    entries,
+    result: {
+      entries: listed.size,
+      updated: operators.changes.length + agents.changes.length - disabled,
+      disabled,
+      mapped: mapped.size,
+      unmapped: listed.size - mapped.size,
+      actions: [...operators.actions, ...agents.actions, ...ahead, ...forgotten],
+      errors: [...operators.errors, ...agents.errors],
+    },
+  };
+}
+
+/** The unlisted who stay on file as disabled. Forgotten, they would be seated again at their next sign-in. */
+function barred(stored: ByKey<Entry>, listed: ByKey<Entry>, departed: string[]): ByKey<Entry> {
+  const kept = new Map([...stored].filter(([, { disabled }]) => disabled));
+  for (const id of departed) kept.set(keyOf(id), { ...(stored.get(keyOf(id)) ?? bareEntry(id)), disabled: true });
+  const listedNames = new Set<string | null>([...listed].flatMap(([key, { email }]) => [key, email ?? key]));
+  const absent = [...kept].filter(([key, { email }]) => !listedNames.has(key) && !listedNames.has(email));
+  // The oldest make room, so that a long history never stops a sync.
+  return new Map(absent.slice(listed.size - MAX_STORED_ENTRIES));
+}
+
+/** What changes for someone who has not joined. */
+function actionsAhead(before: Entry | undefined, { external_id, role, disabled }: Entry): string[] {
+  if (disabled) return before?.disabled ? [] : [`keep ${external_id} from joining`];
+  const actions = before?.disabled ? [`let ${external_id} join again`] : [];
+  if (role === (before?.role ?? null)) return actions;
+  return [...actions, role ? `assign ${role} to ${external_id} ahead of joining` : `withdraw the role of ${external_id}`];
+}

@@ -1,0 +1,92 @@
+import type { z } from "zod";
+import type { Role } from "../../contract/access.ts";
+import type { DirectoryEntry } from "../../contract/directory.ts";
+import type { Actor } from "../../contract/events.ts";
+import type { Page, pageQuery } from "../../contract/primitives.ts";
+import { idCursor, toPage } from "../../platform/http/page.ts";
+import { newId } from "../../platform/ids.ts";
+import { notFound } from "../../platform/problem.ts";
+import type { DirectoryEntry as Row } from "../../platform/store/models.ts";
+import type { Table } from "../../platform/store/sql.ts";
+import type { Db, Transaction } from "../../platform/store/types.ts";
+import { type ByKey, type Entry, isSameEntry } from "./entries.ts";
+
+const ENTRIES: Table<Row> = {
+  name: "directory_entries",
+  columns: {
+    id: "text",
+    workspace_id: "text",
+    external_id: "text",
+    id_key: "text",
+    display_name: "text",
+    email: "text",
+    group_names: "text",
+    role: "text",
+    disabled: "boolean",
+  },
+};
+
+function toEntry({ id, external_id, display_name, email, group_names, role, disabled }: Row): DirectoryEntry {
+  return { id, external_id, display_name, email, groups: JSON.parse(group_names), role: role as Role | null, disabled };
+}
+
+export async function readEntries(db: Db, workspace_id: string): Promise<ByKey<DirectoryEntry>> {
+  const rows = await db.directoryEntry.findMany({ where: { workspace_id }, orderBy: { id: "asc" } });
+  return new Map(rows.map((row) => [row.id_key, toEntry(row)]));
+}
+
+export async function pageOfEntries(
+  db: Db,
+  workspace_id: string,
+  { limit, cursor }: z.infer<typeof pageQuery>,
+): Promise<Page<DirectoryEntry>> {
+  const rows = await db.directoryEntry.findMany({
+    where: { workspace_id, id: { gt: idCursor(cursor) } },
+    orderBy: { id: "asc" },
+    take: limit + 1,
+  });
+  return toPage(rows, limit, toEntry, ({ id }) => id);
+}
+
+const termsOf = ({ email, role, disabled }: Entry): object => ({ email, role, disabled });
+const decidesAccess = (entry: Entry | undefined): boolean => Boolean(entry?.role || entry?.disabled);
+
+/** Writes what differs between `before` and `after`. It logs the changes that decide who may join, and as what. */
+export async function replaceEntries(
+  tx: Transaction,
+  workspace_id: string,
+  { before, after }: { before: ByKey<DirectoryEntry>; after: ByKey<Entry> },
+  actor: Actor,
+): Promise<void> {
+  const added: Row[] = [];
+  const changed: Row[] = [];
+  for (const [id_key, entry] of after) {
+    const old = before.get(id_key);
+    if (old && isSameEntry(old, entry)) continue;
+    const { external_id, display_name, email, groups, role, disabled } = entry;
+    const fields = { external_id, display_name, email, group_names: JSON.stringify(groups), role, disabled };
+    (old ? changed : added).push({ id: old?.id ?? newId(), workspace_id, id_key, ...fields });
+
+    const [terms, previous] = [termsOf(entry), old ? termsOf(old) : null];
+    if ([old, entry].some(decidesAccess) && JSON.stringify(terms) !== JSON.stringify(previous)) {
+      tx.emit(workspace_id, "directory.entry_updated", { external_id, ...terms, previous }, actor);
+    }
+  }
+  const dropped = [...before].flatMap(([key, entry]) => (after.has(key) ? [] : entry));
+  for (const entry of dropped.filter(decidesAccess)) logDeletion(tx, workspace_id, entry, actor);
+
+  await tx.sql.delete(ENTRIES, dropped.map(({ id }) => id));
+  await tx.sql.update(ENTRIES, changed);
+  await tx.sql.insert(ENTRIES, added);
+}
+
+export async function deleteEntry(tx: Transaction, workspace_id: string, id: string, actor: Actor): Promise<void> {
+  const row = await tx.db.directoryEntry.findFirst({ where: { workspace_id, id } });
+  if (!row) throw notFound("directory entry");
+  await tx.db.directoryEntry.delete({ where: { id } });
+  logDeletion(tx, workspace_id, toEntry(row), actor);
+}
+
+function logDeletion(tx: Transaction, workspaceId: string, entry: Entry, actor: Actor): void {
+  tx.emit(workspaceId, "directory.entry_deleted", { external_id: entry.external_id, ...termsOf(entry) }, actor);
+}
