@@ -10,7 +10,13 @@ const listedEntry = directorySync.shape.entries.element;
 const SHAPE = {
   columns: ["external_id", "display_name", "email", "groups", "role", "disabled", "tags", "node_id"],
   required: ["external_id"],
-  aliases: { externalid: "external_id", name: "display_name", displayname: "display_name", mail: "email", e_mail: "email" },
+  aliases: {
+    externalid: "external_id",
+    name: "display_name",
+    displayname: "display_name",
+    mail: "email",
+    e_mail: "email",
+  },
   maxRows: MAX_SYNC_ENTRIES,
 } as const;
 
@@ -33,8 +39,12 @@ export interface FoundEntry {
 /** Reads CSV, or JSON that is a list of entries or `{entries}`. What it throws names the place and the cause. */
 export function readDirectoryFile(bytes: Uint8Array, charset?: string): DirectoryFile {
   if (bytes.length > MAX_SYNC_BYTES) throw new Error("is over 16 MiB");
-  const looksLikeJson = /^[\s\0\ufffd]*(\{|\[[\s\0]*[{\]])/.test(new TextDecoder().decode(bytes.subarray(0, 256)));
-  return looksLikeJson ? { entries: checkEntries(entriesInJson(bytes)), ignoredColumns: [] } : readTable(bytes, charset);
+  const looksLikeJson = /^[\s\0\ufffd]*(\{|\[[\s\0]*[{\]])/.test(
+    new TextDecoder().decode(bytes.subarray(0, 256)),
+  );
+  return looksLikeJson
+    ? { entries: checkEntries(entriesInJson(bytes)), ignoredColumns: [] }
+    : readTable(bytes, charset);
 }
 
 /** All of them or none: with `remove_unlisted`, an entry that was skipped would be removed. */
@@ -68,10 +78,13 @@ function entriesInJson(bytes: Uint8Array): FoundEntry[] {
   try {
     document = JSON.parse(decodeText(bytes));
   } catch (error) {
-    throw new Error(error instanceof SyntaxError ? `is not valid JSON: ${error.message}` : "is not UTF-8 or UTF-16 text");
+    throw new Error(
+      error instanceof SyntaxError ? `is not valid JSON: ${error.message}` : "is not UTF-8 or UTF-16 text",
+    );
   }
   const { entries, ...rest } = isJsonObject(document) ? document : { entries: document };
-  if (!Array.isArray(entries)) throw new Error("must hold a list of entries, or an object with one in entries");
+  if (!Array.isArray(entries))
+    throw new Error("must hold a list of entries, or an object with one in entries");
   // A `dry_run` in the file must not be passed over, nor a `remove_unlisted` obeyed unseen.
   refuse(Object.keys(rest).map((key) => `${key}: is not read from a file, which holds only entries`));
   return entries.map((fields, index) => ({ place: `entries[${index}]`, fields }));

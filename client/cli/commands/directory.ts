@@ -1,6 +1,12 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { messageOf } from "../../sdk/error.ts";
-import type { DirectoryEntry, DirectoryStatus, DirectorySyncResult, ListedEntry, Role } from "../../sdk/index.ts";
+import type {
+  DirectoryEntry,
+  DirectoryStatus,
+  DirectorySyncResult,
+  ListedEntry,
+  Role,
+} from "../../sdk/index.ts";
 import { EXIT, invalidInput } from "../exit.ts";
 import { findByName } from "../input/find-by-name.ts";
 import { readBytes, sourceName } from "../input/read-text.ts";
@@ -29,7 +35,9 @@ interface SyncOptions {
 }
 
 export function directoryCommands(program: Command, cli: Invocation): void {
-  const group = program.command("directory").description("Keep operators and agents in line with a directory");
+  const group = program
+    .command("directory")
+    .description("Keep operators and agents in line with a directory");
 
   group
     .command("status", { isDefault: true })
@@ -72,7 +80,9 @@ export function directoryCommands(program: Command, cli: Invocation): void {
     .command("entries")
     .description("List the stored entries")
     .addOption(limitOption())
-    .action(async ({ limit }: Limited) => printList(cli, limit, (await cli.client()).directory.entries, COLUMNS));
+    .action(async ({ limit }: Limited) =>
+      printList(cli, limit, (await cli.client()).directory.entries, COLUMNS),
+    );
 
   group
     .command("forget <external-id>")
@@ -80,7 +90,12 @@ export function directoryCommands(program: Command, cli: Invocation): void {
     .action(async (reference: string) => {
       const { directory } = await cli.client();
       const nameOf = ({ external_id }: DirectoryEntry): string => external_id.toLowerCase();
-      const { id, external_id } = await findByName(directory.entries({ limit: 1000 }), "entry", reference.toLowerCase(), nameOf);
+      const { id, external_id } = await findByName(
+        directory.entries({ limit: 1000 }),
+        "entry",
+        reference.toLowerCase(),
+        nameOf,
+      );
       await directory.forget(id);
       cli.output.result({ id, deleted: true }, `Forgot ${external_id}`);
     });
@@ -96,7 +111,8 @@ function syncCommand(group: Command, usage: string): Command {
 
 function addGroupRole(text: string, earlier: GroupRole[] = []): GroupRole[] {
   const [, role, group] = /^(owner|admin|member|viewer)=(.+)$/.exec(text) ?? [];
-  if (!group) throw new InvalidArgumentError("It must be owner, admin, member or viewer, then = and a group.");
+  if (!group)
+    throw new InvalidArgumentError("It must be owner, admin, member or viewer, then = and a group.");
   return [...earlier, { group, role: role as Role }];
 }
 
@@ -105,7 +121,8 @@ async function readEntries(cli: Invocation, path: string, encoding?: string): Pr
   const { readDirectoryFile } = await import("../../../server/contract/directory-file.ts");
   try {
     const { entries, ignoredColumns } = readDirectoryFile(bytes, encoding);
-    if (ignoredColumns.length > 0) cli.output.warn("ignored_columns", `Ignored columns: ${ignoredColumns.join(", ")}`);
+    if (ignoredColumns.length > 0)
+      cli.output.warn("ignored_columns", `Ignored columns: ${ignoredColumns.join(", ")}`);
     return entries;
   } catch (error) {
     throw invalidInput(`${sourceName(path)}: ${messageOf(error)}`);
@@ -114,11 +131,19 @@ async function readEntries(cli: Invocation, path: string, encoding?: string): Pr
 
 async function sync(cli: Invocation, entries: ListedEntry[], options: SyncOptions): Promise<void> {
   const { dryRun: dry_run, removeUnlisted: remove_unlisted, groupRole: group_roles = [] } = options;
-  const groups = new Set(["*", ...entries.flatMap((entry) => entry.groups ?? []).map((name) => name.toLowerCase())]);
+  const groups = new Set([
+    "*",
+    ...entries.flatMap((entry) => entry.groups ?? []).map((name) => name.toLowerCase()),
+  ]);
   for (const { group } of group_roles) {
     if (!groups.has(group.toLowerCase())) cli.output.warn("empty_group", `No entry is in the group ${group}`);
   }
-  const result = await (await cli.client()).directory.sync({ entries, dry_run, remove_unlisted, group_roles });
+  const result = await (await cli.client()).directory.sync({
+    entries,
+    dry_run,
+    remove_unlisted,
+    group_roles,
+  });
   cli.output.result(
     result,
     ...result.actions,
@@ -128,6 +153,12 @@ async function sync(cli: Invocation, entries: ListedEntry[], options: SyncOption
   if (result.errors.length > 0) cli.exitCode = EXIT.conflict;
 }
 
-function summary({ entries, mapped, unmapped, updated, disabled }: DirectoryStatus | DirectorySyncResult): string {
+function summary({
+  entries,
+  mapped,
+  unmapped,
+  updated,
+  disabled,
+}: DirectoryStatus | DirectorySyncResult): string {
   return `${entries} listed, ${mapped} matched, ${unmapped} unmatched, ${updated} updated, ${disabled} removed`;
 }

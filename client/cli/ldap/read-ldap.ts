@@ -1,6 +1,12 @@
 import { isIP } from "node:net";
 import type { ConnectionOptions } from "node:tls";
-import { Client, type Entry as LdapRecord, FilterParser, InvalidCredentialsError, ResultCodeError } from "ldapts";
+import {
+  Client,
+  FilterParser,
+  InvalidCredentialsError,
+  type Entry as LdapRecord,
+  ResultCodeError,
+} from "ldapts";
 import { type ListedEntry, MAX_SYNC_ENTRIES } from "../../../server/contract/directory.ts";
 import { checkEntries } from "../../../server/contract/directory-file.ts";
 import { messageOf } from "../../sdk/error.ts";
@@ -25,7 +31,11 @@ export interface LdapOptions extends Mapping {
 }
 
 /** Every entry under the base, or an error: part of a directory must never pass for all of it. */
-export async function readLdap(cli: Invocation, address: string, options: LdapOptions): Promise<ListedEntry[]> {
+export async function readLdap(
+  cli: Invocation,
+  address: string,
+  options: LdapOptions,
+): Promise<ListedEntry[]> {
   const url = checkedUrl(address, options);
   const { bindDn, groupBase, idAttribute, roleAttribute, tagsAttribute } = options;
   const password = cli.terminal.env[PASSWORD_SETTING];
@@ -48,7 +58,12 @@ export async function readLdap(cli: Invocation, address: string, options: LdapOp
     // The library would reconnect unasked, without TLS or the bind.
     if ((bindDn || options.starttls) && !client.isConnected) throw new Error("the connection was closed");
     const records: LdapRecord[] = [];
-    const request = { filter, attributes, explicitBufferAttributes: [GUID_ATTRIBUTE], paged: { pageSize: PAGE_SIZE } };
+    const request = {
+      filter,
+      attributes,
+      explicitBufferAttributes: [GUID_ATTRIBUTE],
+      paged: { pageSize: PAGE_SIZE },
+    };
     for await (const { searchEntries, searchReferences } of client.searchPaginated(base, request)) {
       for (const referral of searchReferences) cli.output.warn("ldap_referral", `Did not follow ${referral}`);
       if (records.push(...searchEntries) > MAX_SYNC_ENTRIES) {
@@ -62,7 +77,9 @@ export async function readLdap(cli: Invocation, address: string, options: LdapOp
     if (options.starttls) await client.startTLS(tls);
     if (bindDn) await client.bind(bindDn, password);
     const chosen = [idAttribute, roleAttribute, tagsAttribute].flatMap((name) => name ?? []);
-    const people = await search(options.base, options.filter, [...new Set([...PERSON_ATTRIBUTES, ...chosen])]);
+    const people = await search(options.base, options.filter, [
+      ...new Set([...PERSON_ATTRIBUTES, ...chosen]),
+    ]);
     const groups = groupBase ? await search(groupBase, GROUP_FILTER, MEMBER_ATTRIBUTES) : [];
     return readingAs("The LDAP search", () => checkEntries(toEntries(people, groups, options)));
   } catch (error) {
@@ -73,8 +90,10 @@ export async function readLdap(cli: Invocation, address: string, options: LdapOp
 }
 
 function checkedUrl(address: string, { starttls, allowPlaintext }: LdapOptions): URL {
-  const url = /^ldaps?:\/\/[^/?#@]+\/?$/i.test(address) && URL.canParse(address) ? new URL(address) : undefined;
-  if (!url) throw invalidInput("The address must be ldaps://HOST[:PORT] or ldap://HOST[:PORT], and nothing more");
+  const url =
+    /^ldaps?:\/\/[^/?#@]+\/?$/i.test(address) && URL.canParse(address) ? new URL(address) : undefined;
+  if (!url)
+    throw invalidInput("The address must be ldaps://HOST[:PORT] or ldap://HOST[:PORT], and nothing more");
   if (url.protocol === "ldaps:" && starttls) throw invalidInput("--starttls is for an ldap:// address");
   if (url.protocol === "ldap:" && !starttls && !allowPlaintext) {
     throw invalidInput("ldap:// is not encrypted. Use ldaps://, --starttls or --allow-plaintext");

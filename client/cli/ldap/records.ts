@@ -29,7 +29,9 @@ function valuesOf(record: LdapRecord, attribute: string): string[] {
   const wanted = attribute.toLowerCase();
   return Object.entries(record).flatMap(([name, values]) => {
     if (name.toLowerCase().startsWith(`${wanted};range=`)) {
-      throw new Error(`${record.dn}: the server sends only part of ${attribute}. Leave out --group-base to use memberOf`);
+      throw new Error(
+        `${record.dn}: the server sends only part of ${attribute}. Leave out --group-base to use memberOf`,
+      );
     }
     if (name.toLowerCase() !== wanted) return [];
     return [values].flat().map((value) => (typeof value === "string" ? value : binaryText(value)));
@@ -66,8 +68,11 @@ export function toEntries(people: LdapRecord[], groups: LdapRecord[], mapping: M
   return people.map((record) => {
     const first = (attribute: string): string | undefined => valuesOf(record, attribute)[0];
     const external_id = first(idAttribute);
-    if (!external_id) throw new Error(`${record.dn}: has no ${idAttribute}. Change --id-attribute, or narrow --filter`);
-    const listedIn = [record.dn, ...valuesOf(record, "uid")].flatMap((name) => groupsOf.get(memberKey(name)) ?? []);
+    if (!external_id)
+      throw new Error(`${record.dn}: has no ${idAttribute}. Change --id-attribute, or narrow --filter`);
+    const listedIn = [record.dn, ...valuesOf(record, "uid")].flatMap(
+      (name) => groupsOf.get(memberKey(name)) ?? [],
+    );
     const fields = {
       external_id,
       display_name: first("displayName") ?? first("cn"),

@@ -1,4 +1,9 @@
-import type { DirectoryEntry, DirectoryStatus, DirectorySync, DirectorySyncResult } from "../../../server/contract/directory.ts";
+import type {
+  DirectoryEntry,
+  DirectoryStatus,
+  DirectorySync,
+  DirectorySyncResult,
+} from "../../../server/contract/directory.ts";
 import type { CallOptions, Requester } from "../rest/http.ts";
 import { type Listing, listing, type PageQuery } from "../rest/listing.ts";
 import { path } from "../rest/path.ts";

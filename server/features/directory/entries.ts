@@ -21,7 +21,9 @@ export function listEntries({ entries, group_roles = [] }: ParsedDirectorySync):
     const key = keyOf(entry.external_id);
     if (listed.has(key)) {
       const first = [...listed.keys()].indexOf(key);
-      throw invalid(`entries[${index}].external_id: ${entry.external_id} repeats entries[${first}], case aside`);
+      throw invalid(
+        `entries[${index}].external_id: ${entry.external_id} repeats entries[${first}], case aside`,
+      );
     }
     const groups = [...new Set(entry.groups)].sort();
     listed.set(key, {

@@ -45,7 +45,12 @@ export function mountDirectory({ api, store }: Context, ports: Ports): void {
     "/directory_sync/entries",
     {
       config,
-      schema: { tags, summary: "List the stored entries", querystring: pageQuery, response: { 200: pageOf(directoryEntry) } },
+      schema: {
+        tags,
+        summary: "List the stored entries",
+        querystring: pageQuery,
+        response: { 200: pageOf(directoryEntry) },
+      },
     },
     ({ principal, query }) => pageOfEntries(store.db, principal.workspaceId, query),
   );
@@ -54,10 +59,17 @@ export function mountDirectory({ api, store }: Context, ports: Ports): void {
     "/directory_sync/entries/:id",
     {
       config,
-      schema: { tags, summary: "Forget an entry, which removes nobody", params: idParams, response: { 204: z.undefined() } },
+      schema: {
+        tags,
+        summary: "Forget an entry, which removes nobody",
+        params: idParams,
+        response: { 204: z.undefined() },
+      },
     },
     async ({ principal, params }, reply) => {
-      await ports.access.writeAs(principal, (tx) => deleteEntry(tx, principal.workspaceId, params.id, actorOf(principal)));
+      await ports.access.writeAs(principal, (tx) =>
+        deleteEntry(tx, principal.workspaceId, params.id, actorOf(principal)),
+      );
       return reply.code(204).send();
     },
   );

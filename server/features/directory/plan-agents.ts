@@ -16,7 +16,9 @@ export type AgentChange = { agent: KnownAgent } & (
 
 /** Each agent's entry, by agent id: the one that names it in `node_id`, or else the one with its external id. */
 function matchAgents(agents: KnownAgent[], listed: ByKey<Listed>, errors: string[]): Map<string, Listed> {
-  const named = new Map(agents.flatMap((agent) => [agent.id, agent.slug].map((name) => [name, agent] as const)));
+  const named = new Map(
+    agents.flatMap((agent) => [agent.id, agent.slug].map((name) => [name, agent] as const)),
+  );
   const holders = new Map(agents.map((agent) => [keyOf(agent.external_id ?? ""), agent]));
   const matches = new Map<string, Listed>();
   for (const [key, entry] of listed) {
@@ -38,7 +40,11 @@ function matchAgents(agents: KnownAgent[], listed: ByKey<Listed>, errors: string
   return matches;
 }
 
-export function planAgents(agents: KnownAgent[], listed: ByKey<Listed>, removeUnlisted: boolean): Part<AgentChange> {
+export function planAgents(
+  agents: KnownAgent[],
+  listed: ByKey<Listed>,
+  removeUnlisted: boolean,
+): Part<AgentChange> {
   const part = emptyPart<AgentChange>();
   const matches = matchAgents(agents, listed, part.errors);
   const remove = (agent: KnownAgent, cause: "disabled" | "unlisted"): void => {
@@ -61,10 +67,12 @@ export function planAgents(agents: KnownAgent[], listed: ByKey<Listed>, removeUn
       continue;
     }
     const relinks = keyOf(external_id) !== keyOf(agent.external_id ?? "");
-    const retags = tags && (tags.length !== agent.tags.length || tags.some((tag) => !agent.tags.includes(tag)));
+    const retags =
+      tags && (tags.length !== agent.tags.length || tags.some((tag) => !agent.tags.includes(tag)));
     if (relinks) part.actions.push(`give agent ${agent.slug} the external id ${external_id}`);
     if (retags) part.actions.push(`set the tags of agent ${agent.slug} to [${tags.join(", ")}]`);
-    if (relinks || retags) part.changes.push({ agent, set: { ...(relinks && { external_id }), ...(retags && { tags }) } });
+    if (relinks || retags)
+      part.changes.push({ agent, set: { ...(relinks && { external_id }), ...(retags && { tags }) } });
   }
   return part;
 }

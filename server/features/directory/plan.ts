@@ -25,7 +25,9 @@ export function planSync(roster: Roster, listed: ByKey<Listed>, terms: Terms): P
   const operators = planOperators(roster.operators, listed, stored, terms);
   const agents = planAgents(roster.agents, listed, terms.removeUnlisted);
   const mapped = new Set([...operators.mapped, ...agents.mapped]);
-  const kept = terms.removeUnlisted ? barred(stored, listed, [...operators.departed, ...agents.departed]) : stored;
+  const kept = terms.removeUnlisted
+    ? barred(stored, listed, [...operators.departed, ...agents.departed])
+    : stored;
   const entries = new Map([...kept, ...listed]);
   // An owner who stays must still be able to sign in.
   for (const entry of operators.spared) entries.set(keyOf(entry.external_id), { ...entry, disabled: false });
@@ -34,10 +36,15 @@ export function planSync(roster: Roster, listed: ByKey<Listed>, terms: Terms): P
     throw new ProblemError(409, "directory_full", detail);
   }
 
-  const ahead = [...listed].flatMap(([key, entry]) => (mapped.has(key) ? [] : actionsAhead(stored.get(key), entry)));
-  const forgotten = [...stored].flatMap(([key, entry]) => (entries.has(key) ? [] : `forget ${entry.external_id}`));
+  const ahead = [...listed].flatMap(([key, entry]) =>
+    mapped.has(key) ? [] : actionsAhead(stored.get(key), entry),
+  );
+  const forgotten = [...stored].flatMap(([key, entry]) =>
+    entries.has(key) ? [] : `forget ${entry.external_id}`,
+  );
   const disabled =
-    operators.changes.filter(({ role }) => !role).length + agents.changes.filter((change) => "remove" in change).length;
+    operators.changes.filter(({ role }) => !role).length +
+    agents.changes.filter((change) => "remove" in change).length;
   return {
     operators: operators.changes,
     agents: agents.changes,
@@ -57,7 +64,8 @@ export function planSync(roster: Roster, listed: ByKey<Listed>, terms: Terms): P
 /** The unlisted who stay on file as disabled. Forgotten, they would be seated again at their next sign-in. */
 function barred(stored: ByKey<Entry>, listed: ByKey<Entry>, departed: string[]): ByKey<Entry> {
   const kept = new Map([...stored].filter(([, { disabled }]) => disabled));
-  for (const id of departed) kept.set(keyOf(id), { ...(stored.get(keyOf(id)) ?? bareEntry(id)), disabled: true });
+  for (const id of departed)
+    kept.set(keyOf(id), { ...(stored.get(keyOf(id)) ?? bareEntry(id)), disabled: true });
   const listedNames = new Set<string | null>([...listed].flatMap(([key, { email }]) => [key, email ?? key]));
   const absent = [...kept].filter(([key, { email }]) => !listedNames.has(key) && !listedNames.has(email));
   // The oldest make room, so that a long history never stops a sync.
@@ -69,5 +77,8 @@ function actionsAhead(before: Entry | undefined, { external_id, role, disabled }
   if (disabled) return before?.disabled ? [] : [`keep ${external_id} from joining`];
   const actions = before?.disabled ? [`let ${external_id} join again`] : [];
   if (role === (before?.role ?? null)) return actions;
-  return [...actions, role ? `assign ${role} to ${external_id} ahead of joining` : `withdraw the role of ${external_id}`];
+  return [
+    ...actions,
+    role ? `assign ${role} to ${external_id} ahead of joining` : `withdraw the role of ${external_id}`,
+  ];
 }

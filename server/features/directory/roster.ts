@@ -7,7 +7,10 @@ import type { Operator } from "./plan-operators.ts";
 import { readEntries } from "./stored-entries.ts";
 
 /** Everyone that a sync may touch, and the entries of the syncs before. */
-export async function readRoster(db: Db, workspace_id: string): Promise<Roster & { stored: ByKey<DirectoryEntry> }> {
+export async function readRoster(
+  db: Db,
+  workspace_id: string,
+): Promise<Roster & { stored: ByKey<DirectoryEntry> }> {
   const agents = await db.agent.findMany({
     where: { workspace_id },
     select: { id: true, slug: true, external_id: true, tags: true },

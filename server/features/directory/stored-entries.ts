@@ -27,7 +27,15 @@ const ENTRIES: Table<Row> = {
 };
 
 function toEntry({ id, external_id, display_name, email, group_names, role, disabled }: Row): DirectoryEntry {
-  return { id, external_id, display_name, email, groups: JSON.parse(group_names), role: role as Role | null, disabled };
+  return {
+    id,
+    external_id,
+    display_name,
+    email,
+    groups: JSON.parse(group_names),
+    role: role as Role | null,
+    disabled,
+  };
 }
 
 export async function readEntries(db: Db, workspace_id: string): Promise<ByKey<DirectoryEntry>> {
@@ -75,12 +83,20 @@ export async function replaceEntries(
   const dropped = [...before].flatMap(([key, entry]) => (after.has(key) ? [] : entry));
   for (const entry of dropped.filter(decidesAccess)) logDeletion(tx, workspace_id, entry, actor);
 
-  await tx.sql.delete(ENTRIES, dropped.map(({ id }) => id));
+  await tx.sql.delete(
+    ENTRIES,
+    dropped.map(({ id }) => id),
+  );
   await tx.sql.update(ENTRIES, changed);
   await tx.sql.insert(ENTRIES, added);
 }
 
-export async function deleteEntry(tx: Transaction, workspace_id: string, id: string, actor: Actor): Promise<void> {
+export async function deleteEntry(
+  tx: Transaction,
+  workspace_id: string,
+  id: string,
+  actor: Actor,
+): Promise<void> {
   const row = await tx.db.directoryEntry.findFirst({ where: { workspace_id, id } });
   if (!row) throw notFound("directory entry");
   await tx.db.directoryEntry.delete({ where: { id } });
@@ -88,5 +104,10 @@ export async function deleteEntry(tx: Transaction, workspace_id: string, id: str
 }
 
 function logDeletion(tx: Transaction, workspaceId: string, entry: Entry, actor: Actor): void {
-  tx.emit(workspaceId, "directory.entry_deleted", { external_id: entry.external_id, ...termsOf(entry) }, actor);
+  tx.emit(
+    workspaceId,
+    "directory.entry_deleted",
+    { external_id: entry.external_id, ...termsOf(entry) },
+    actor,
+  );
 }

@@ -58,7 +58,12 @@ export async function syncDirectory(
   return { ...plan.result, dry_run };
 }
 
-async function changeAgents(tx: Transaction, agents: AgentsPort, changes: AgentChange[], actor: Actor): Promise<void> {
+async function changeAgents(
+  tx: Transaction,
+  agents: AgentsPort,
+  changes: AgentChange[],
+  actor: Actor,
+): Promise<void> {
   const rows = await tx.db.agent.findMany({ where: { id: { in: changes.map(({ agent }) => agent.id) } } });
   for (const change of changes) {
     const row = rows.find(({ id }) => id === change.agent.id);

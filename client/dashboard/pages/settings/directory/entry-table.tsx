@@ -1,6 +1,15 @@
 import { useState } from "react";
 import type { DirectoryEntry } from "../../../../sdk/index.ts";
-import { Badge, Button, Card, type Column, Confirm, humanize, QueryState, Table } from "../../../kit/index.ts";
+import {
+  Badge,
+  Button,
+  Card,
+  type Column,
+  Confirm,
+  humanize,
+  QueryState,
+  Table,
+} from "../../../kit/index.ts";
 import { useAction, useLiveList } from "../../../live/index.ts";
 
 export function EntryTable() {
@@ -26,7 +35,14 @@ export function EntryTable() {
       width: 56,
       align: "end",
       cell: (entry) => (
-        <Button size="sm" variant="ghost" icon="trash" title="Forget" aria-label={`Forget ${entry.external_id}`} onClick={() => setForgetting(entry)} />
+        <Button
+          size="sm"
+          variant="ghost"
+          icon="trash"
+          title="Forget"
+          aria-label={`Forget ${entry.external_id}`}
+          onClick={() => setForgetting(entry)}
+        />
       ),
     },
   ];
@@ -34,7 +50,13 @@ export function EntryTable() {
     <Card flush title="Entries">
       <QueryState query={entries}>
         {(rows) => (
-          <Table label="Directory entries" columns={columns} rows={rows} rowKey={({ id }) => id} onEndReached={entries.loadMore} />
+          <Table
+            label="Directory entries"
+            columns={columns}
+            rows={rows}
+            rowKey={({ id }) => id}
+            onEndReached={entries.loadMore}
+          />
         )}
       </QueryState>
       {forgetting && <Forget entry={forgetting} onClose={() => setForgetting(undefined)} />}
@@ -43,12 +65,23 @@ export function EntryTable() {
 }
 
 function Forget({ entry, onClose }: { entry: DirectoryEntry; onClose: () => void }) {
-  const { run, pending, error } = useAction((client) => client.directory.forget(entry.id), { onSuccess: onClose });
+  const { run, pending, error } = useAction((client) => client.directory.forget(entry.id), {
+    onSuccess: onClose,
+  });
   return (
-    <Confirm title={`Forget ${entry.external_id}?`} confirmLabel="Forget" onConfirm={() => run()} onClose={onClose} pending={pending} error={error}>
+    <Confirm
+      title={`Forget ${entry.external_id}?`}
+      confirmLabel="Forget"
+      onConfirm={() => run()}
+      onClose={onClose}
+      pending={pending}
+      error={error}
+    >
       <p>
-        {entry.disabled ? "They will be able to join again." : "Nobody is removed, but no role waits for them."} The next sync
-        that lists them brings the entry back.
+        {entry.disabled
+          ? "They will be able to join again."
+          : "Nobody is removed, but no role waits for them."}{" "}
+        The next sync that lists them brings the entry back.
       </p>
     </Confirm>
   );

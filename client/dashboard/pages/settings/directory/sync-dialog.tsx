@@ -54,7 +54,11 @@ export function SyncDialog({ onClose }: { onClose: () => void }) {
         hint="Columns: external_id, and any of display_name, email, groups, role, disabled, tags and node_id."
         error={preview.error && `${choice.file?.name}: ${preview.error.message}`}
       >
-        <Input type="file" accept=".csv,.tsv,.txt,.json" onChange={({ target }) => choose({ file: target.files?.[0] })} />
+        <Input
+          type="file"
+          accept=".csv,.tsv,.txt,.json"
+          onChange={({ target }) => choose({ file: target.files?.[0] })}
+        />
       </Field>
       <Checkbox
         label="Remove operators and delete agents whose external id is not listed"
@@ -63,7 +67,9 @@ export function SyncDialog({ onClose }: { onClose: () => void }) {
       />
       {plan && (
         <>
-          {plan.ignoredColumns.length > 0 && <Notice title="Ignored columns">{plan.ignoredColumns.join(", ")}</Notice>}
+          {plan.ignoredColumns.length > 0 && (
+            <Notice title="Ignored columns">{plan.ignoredColumns.join(", ")}</Notice>
+          )}
           <Tally tally={plan.result} />
           <Table
             label="What will happen"

@@ -6,7 +6,13 @@ import { EntryTable } from "../directory/entry-table.tsx";
 import { SyncDialog } from "../directory/sync-dialog.tsx";
 import { Tally } from "../directory/tally.tsx";
 
-export default { id: "directory", label: "Directory", order: 28, role: "admin", component: Directory } satisfies TabDefinition;
+export default {
+  id: "directory",
+  label: "Directory",
+  order: 28,
+  role: "admin",
+  component: Directory,
+} satisfies TabDefinition;
 
 function Directory() {
   const [syncing, setSyncing] = useState(false);
@@ -37,7 +43,8 @@ function Directory() {
             ) : (
               <Card>
                 <Empty title="No directory has been synced" action={start}>
-                  Set roles and remove leavers from a CSV or JSON file. For LDAP, run <code>controlbus directory sync-ldap</code>.
+                  Set roles and remove leavers from a CSV or JSON file. For LDAP, run{" "}
+                  <code>controlbus directory sync-ldap</code>.
                 </Empty>
               </Card>
             )}
