@@ -17,6 +17,7 @@ import { mountAuditExport } from "./features/audit-export/index.ts";
 import { mountBlueprints } from "./features/blueprints/index.ts";
 import { mountCommands } from "./features/commands/index.ts";
 import { mountDashboard } from "./features/dashboard/index.ts";
+import { mountDirectory } from "./features/directory/index.ts";
 import { mountFleet } from "./features/fleet/index.ts";
 import { mountJoining } from "./features/joining/index.ts";
 import { mountLog } from "./features/log/index.ts";
@@ -179,6 +180,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   mountApprovals(context, { commands, topics });
   mountMissions(context, { agents, commands });
   mountOta(context, { agents, commands });
+  mountDirectory(context, { access, agents });
   const traces = mountTraces(context, topics);
   mountReplays(context, { commands, topics, traces });
   mountAudit(context, commands);

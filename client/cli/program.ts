@@ -12,6 +12,7 @@ import { cancelCommand } from "./commands/cancel.ts";
 import { commandCommands } from "./commands/commands.ts";
 import { credentialCommands } from "./commands/credentials.ts";
 import { deadLetterCommands } from "./commands/dead-letters.ts";
+import { directoryCommands } from "./commands/directory.ts";
 import { eventCommands } from "./commands/events.ts";
 import { fleetSettingsCommands } from "./commands/fleet-settings.ts";
 import { memberCommands } from "./commands/members.ts";
@@ -57,6 +58,7 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   deadLetterCommands,
   whoamiCommand,
   memberCommands,
+  directoryCommands,
   credentialCommands,
   workspaceCommands,
   blueprintCommands,

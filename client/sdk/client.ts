@@ -7,6 +7,7 @@ import { type AuditExportResource, auditExport } from "./resources/audit-export.
 import { type Blueprints, blueprints } from "./resources/blueprints.ts";
 import { type Commands, commands } from "./resources/commands.ts";
 import { type Credentials, credentials } from "./resources/credentials.ts";
+import { type Directory, directory } from "./resources/directory.ts";
 import { type Events, events } from "./resources/events.ts";
 import { type FleetAlerts, fleetAlerts } from "./resources/fleet-alerts.ts";
 import { type FleetSettingsResource, fleetSettings } from "./resources/fleet-settings.ts";
@@ -50,6 +51,7 @@ export interface Client {
   blueprints: Blueprints;
   commands: Commands;
   credentials: Credentials;
+  directory: Directory;
   events: Events;
   fleetAlerts: FleetAlerts;
   fleetSettings: FleetSettingsResource;
@@ -94,6 +96,7 @@ export function createClient(options: ClientOptions): Client {
     blueprints: blueprints(request),
     commands: commands(request),
     credentials: credentials(request),
+    directory: directory(request),
     events: events(request),
     fleetAlerts: fleetAlerts(request),
     fleetSettings: fleetSettings(request),

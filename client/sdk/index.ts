@@ -47,6 +47,13 @@ export type {
   Priority,
   Target,
 } from "../../server/contract/commands.ts";
+export type {
+  DirectoryEntry,
+  DirectoryStatus,
+  DirectorySync,
+  DirectorySyncResult,
+  ListedEntry,
+} from "../../server/contract/directory.ts";
 export type { Envelope, LoggedEvent } from "../../server/contract/events.ts";
 export type {
   AlertSeverity,

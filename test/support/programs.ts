@@ -37,6 +37,7 @@ export const programs = {
   postgres: initdb && dirname(realpathSync(initdb)),
   redis: find("CONTROLBUS_TEST_REDIS", ["redis-server"]),
   nginx: find("CONTROLBUS_TEST_NGINX", ["nginx"], [...PATH_FOLDERS, "/usr/sbin"]),
+  slapd: find("CONTROLBUS_TEST_SLAPD", ["slapd"], [...PATH_FOLDERS, "/usr/sbin"]),
   chromium: find("CONTROLBUS_TEST_CHROMIUM", ["chromium", "chromium-browser", "google-chrome", "chrome"]),
 };
 
@@ -44,6 +45,7 @@ const ADVICE = {
   postgres: "PostgreSQL: put initdb on the PATH, or set CONTROLBUS_TEST_INITDB",
   redis: "Redis: put redis-server on the PATH, or set CONTROLBUS_TEST_REDIS",
   nginx: "nginx: put nginx on the PATH, or set CONTROLBUS_TEST_NGINX",
+  slapd: "OpenLDAP: put slapd on the PATH, or set CONTROLBUS_TEST_SLAPD",
   chromium: "Chromium: put chromium on the PATH, or set CONTROLBUS_TEST_CHROMIUM",
 };
 

@@ -107,6 +107,14 @@ export const TOURS = {
     await change("ota_update.status_change", "POST /ota_updates/:id/cancel", update);
   },
 
+  async directory(change, server) {
+    await change("directory.synced", "POST /directory_sync", {
+      body: { entries: [{ external_id: "toured" }] },
+    });
+    const [entry] = (await server.admin.get("/directory_sync/entries")).body.data;
+    await change("directory.entry_deleted", "DELETE /directory_sync/entries/:id", entry);
+  },
+
   async auditExport(change) {
     const receiver = await startReceiver();
     onTestFinished(receiver.stop);

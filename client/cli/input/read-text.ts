@@ -10,8 +10,8 @@ export function sourceName(path: string): string {
   return path === "-" ? "standard input" : path;
 }
 
-/** The text of a file, or of standard input for `-`, in any encoding that `decodeText` knows. */
-export async function readText(path: string, { stdin }: Terminal): Promise<string> {
+/** The bytes of a file, or of standard input for `-`. */
+export async function readBytes(path: string, { stdin }: Terminal): Promise<Buffer> {
   const name = sourceName(path);
   const chunks: Buffer[] = [];
   let size = 0;
@@ -24,9 +24,15 @@ export async function readText(path: string, { stdin }: Terminal): Promise<strin
   } catch (error) {
     throw invalidInput(`Cannot read ${name}: ${messageOf(error)}`);
   }
+  return Buffer.concat(chunks);
+}
+
+/** The same as text, in any encoding that `decodeText` knows. */
+export async function readText(path: string, terminal: Terminal): Promise<string> {
+  const bytes = await readBytes(path, terminal);
   try {
-    return decodeText(Buffer.concat(chunks));
+    return decodeText(bytes);
   } catch {
-    throw invalidInput(`${name}: is not UTF-8 or UTF-16 text. Save it as UTF-8`);
+    throw invalidInput(`${sourceName(path)}: is not UTF-8 or UTF-16 text. Save it as UTF-8`);
   }
 }

@@ -129,6 +129,12 @@ function sentence(type: string, data: JsonObject, agent: string): string {
       return withDetail(`A webhook gave up on ${at("event_type")}`, at("error"));
     case "dead_letter.replay_failed":
       return withDetail(`A replay of ${at("event_type")} failed`, at("error"));
+    case "directory.synced":
+      return `Directory synced: ${at("updated")} updated, ${at("disabled")} removed`;
+    case "directory.entry_updated":
+      return `Directory lists ${at("external_id")} as ${data.disabled ? "disabled" : at("role") || "having no role"}`;
+    case "directory.entry_deleted":
+      return `Directory entry ${at("external_id")} forgotten`;
     case "trace.finalized":
       return withDetail(`Trace ${shortId(at("trace_id"))} ended`, at("status"));
     default:
@@ -158,6 +164,8 @@ function pageOf(type: string, data: JsonObject, agentId: string): string | null 
       return page("/approvals", textAt(data, "request", "id"));
     case "fleet_alert":
       return "/alerts";
+    case "directory":
+      return "/settings/directory";
     case "audit_export":
       return "/audit/export";
     case "mission":
