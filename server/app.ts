@@ -10,6 +10,7 @@ import {
   type PasswordCost,
   providerSessions,
 } from "./features/access/index.ts";
+import { mountAgentImport } from "./features/agent-import/index.ts";
 import { mountAgents } from "./features/agents/index.ts";
 import { mountApprovals } from "./features/approvals/index.ts";
 import { mountAudit } from "./features/audit/index.ts";
@@ -186,6 +187,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   mountAudit(context, commands);
   const auditExport = mountAuditExport(context);
   mountLog(context);
+  mountAgentImport(context, agents);
   const webhooks = mountWebhooks(context);
   mountBlueprints(context, { access, agents, auditExport, fleet, webhooks });
   mountRestore(context, commands);

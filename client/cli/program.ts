@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { adminCommands } from "./admin.ts";
 import { backupCommands } from "./backup.ts";
+import { agentImportCommand } from "./commands/agent-import.ts";
 import { agentCommands } from "./commands/agents.ts";
 import { alertCommands } from "./commands/alerts.ts";
 import { approvalCommands } from "./commands/approvals.ts";
@@ -41,6 +42,7 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   cancelCommand,
   commandCommands,
   agentCommands,
+  agentImportCommand,
   missionCommands,
   otaCommands,
   robotCommands,

@@ -15,6 +15,7 @@ export type {
 } from "../../server/contract/access.ts";
 export type { ActivityBucket, CommandActivity } from "../../server/contract/activity.ts";
 export type { Dispatch } from "../../server/contract/agent-channel.ts";
+export type { AgentImport, ImportedAgent, ImportFault } from "../../server/contract/agent-import.ts";
 export type { Agent, AgentChange, AgentKind, CreatedAgent, NewAgent } from "../../server/contract/agents.ts";
 export type {
   ApprovalDecision,
@@ -153,6 +154,7 @@ export type { AgentOptions, ConnectedAgent, Handler, HandlerContext } from "./ag
 export { type Client, type ClientOptions, createClient } from "./client.ts";
 export { ControlBusError } from "./error.ts";
 export type { AgentCommandQuery } from "./resources/agent-commands.ts";
+export type { AgentImportSettings } from "./resources/agent-import.ts";
 export type { AgentQuery } from "./resources/agents.ts";
 export type { ApprovalQuery } from "./resources/approvals.ts";
 export type { CommandQuery, SendOptions, Wait } from "./resources/commands.ts";

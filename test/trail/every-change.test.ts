@@ -18,10 +18,10 @@ describe.each(engines)("the audit trail on %s", (engine) => {
     const owner = await server.operator("owner");
     const called = new Set(STORE_NOTHING);
 
-    async function change(type, route, { id = "", body = undefined, as = owner } = {}) {
+    async function change(type, route, { id = "", body = undefined, as = owner, headers = {} } = {}) {
       const before = new Set((await allEvents()).map((event) => event.id));
       const [method, path] = route.split(" ");
-      const reply = await bodyOf(as.request(method, path.replace(":id", id), body));
+      const reply = await bodyOf(as.request(method, path.replace(":id", id), body, headers));
       const logged = (await allEvents()).filter((event) => !before.has(event.id));
       expect(
         logged.map((event) => `${event.type} by ${JSON.parse(event.actor).id}`),

@@ -32,6 +32,10 @@ export const TOURS = {
     const agent = await change("agent.created", "POST /agents", { body: { slug: "toured" } });
     await change("agent.updated", "PATCH /agents/:id", { id: agent.id, body: { name: "Toured" } });
     await change("agent.deleted", "DELETE /agents/:id", agent);
+    await change("agent.created", "POST /agents/import", {
+      body: "slug\nimported",
+      headers: { "content-type": "text/csv" },
+    });
     const rules = [{ when: "false", effect: "veto", reason: "Never" }];
     const policy = await change("policy.created", "POST /policies", { body: { name: "Tour", rules } });
     await change("policy.updated", "PATCH /policies/:id", { id: policy.id, body: { enabled: false } });

@@ -10,6 +10,7 @@ import type { CallOptions, Requester } from "../rest/http.ts";
 import { type Listing, listing, type PageQuery } from "../rest/listing.ts";
 import { path } from "../rest/path.ts";
 import type { AgentCommandQuery } from "./agent-commands.ts";
+import { type ImportAgents, importAgents } from "./agent-import.ts";
 
 export type AgentQuery = PageQuery & {
   tag?: string;
@@ -23,6 +24,7 @@ export interface Agents {
   list(query?: AgentQuery, options?: CallOptions): Listing<Agent>;
   get(id: string, options?: CallOptions): Promise<Agent>;
   create(body: NewAgent, options?: CallOptions): Promise<CreatedAgent>;
+  import: ImportAgents;
   update(id: string, body: AgentChange, options?: CallOptions): Promise<Agent>;
   delete(id: string, options?: CallOptions): Promise<void>;
   agentCommands(id: string, query?: AgentCommandQuery, options?: CallOptions): Listing<AgentCommand>;
@@ -33,6 +35,7 @@ export function agents(request: Requester): Agents {
     list: (query, options) => listing(request, "/agents", query, options),
     get: (id, options) => request("GET", path`/agents/${id}`, options),
     create: (body, options) => request("POST", "/agents", { ...options, body }),
+    import: importAgents(request),
     update: (id, body, options) => request("PATCH", path`/agents/${id}`, { ...options, body }),
     delete: (id, options) => request("DELETE", path`/agents/${id}`, options),
     agentCommands: (id, query, options) =>

@@ -21,6 +21,8 @@ export type Query = Record<string, string | number | boolean | null | undefined>
 export interface RequestOptions extends CallOptions {
   query?: Query;
   body?: unknown;
+  /** Sent as it is, with its own type, instead of a JSON body. */
+  file?: Blob;
   headers?: Record<string, string>;
   /** How long the server may hold the reply, on top of the client's `timeoutMs`. */
   holdMs?: number;
@@ -53,9 +55,9 @@ export function createRequester({ url, token, workspaceId, timeoutMs = 30_000 }:
     const { signal, query = {}, holdMs = 0 } = options;
     signal?.throwIfAborted();
     const address = `${base}/api/v1${checkedPath(path)}${queryString(query)}`;
-    const body = options.body === undefined ? undefined : stringifyJson(options.body);
+    const body = options.body === undefined ? options.file : stringifyJson(options.body);
     const headers = new Headers({ ...identity, ...options.headers });
-    if (body !== undefined) headers.set("content-type", "application/json");
+    if (typeof body === "string") headers.set("content-type", "application/json");
 
     const attempt = new AbortController();
     const abort = (): void => attempt.abort(new Error(`no reply within ${timeoutMs + holdMs} ms`));

@@ -5,12 +5,13 @@ import { invalid, ProblemError } from "../problem.ts";
 
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
 
-/** Reads every body as lossless JSON. An empty one is no body, whatever type it claims. */
+/** Reads a body as lossless JSON, unless its route takes `rawBody`. An empty one is no body, whatever type it claims. */
 export function readBodiesAsJson(server: FastifyInstance): void {
   server.removeAllContentTypeParsers();
   server.addContentTypeParser<Buffer>("*", { parseAs: "buffer" }, (request, bytes, done) => {
     let body: unknown;
     request.bodyBytes = bytes.length;
+    if (request.routeOptions.config.rawBody) return done(null, bytes);
     try {
       body = bytes.length === 0 ? undefined : parseBody(bytes, request.headers["content-type"]);
     } catch (error) {

@@ -6,6 +6,7 @@ import { AddAgent } from "./add-agent.tsx";
 import { AgentTable } from "./agent-table.tsx";
 import { FleetFilters, useRosterFilter } from "./fleet-filters.tsx";
 import { FleetMap } from "./fleet-map.tsx";
+import { ImportAgents } from "./import-agents.tsx";
 import { narrow } from "./roster.ts";
 import { useFleetSettings } from "./use-fleet-settings.ts";
 import "./fleet.css";
@@ -14,6 +15,7 @@ export default function FleetPage() {
   const directory = useAgents();
   const canManage = useCan("admin");
   const [adding, setAdding] = useSearchParam("add");
+  const [importing, setImporting] = useSearchParam("import");
   const add = canManage && (
     <Button variant="primary" icon="plus" onClick={() => setAdding("1")}>
       Add agent
@@ -31,6 +33,7 @@ export default function FleetPage() {
           <LinkButton href="/alerts/settings" icon="settings">
             Fleet settings
           </LinkButton>
+          {canManage && <Button onClick={() => setImporting("1")}>Import</Button>}
           {add}
         </>
       }
@@ -47,6 +50,7 @@ export default function FleetPage() {
         {(agents) => <Fleet agents={agents} />}
       </QueryState>
       {adding && canManage && <AddAgent onClose={() => setAdding(null)} />}
+      {importing && canManage && <ImportAgents onClose={() => setImporting(null)} />}
     </Page>
   );
 }

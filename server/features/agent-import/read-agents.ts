@@ -1,0 +1,64 @@
+import { type ImportedAgent, type ImportFault, MAX_IMPORT_ROWS } from "../../contract/agent-import.ts";
+import { newAgent } from "../../contract/agents.ts";
+import { type CsvRow, type CsvTable, readCsv, splitCell, UnreadableCsv } from "../../contract/csv.ts";
+import { invalid } from "../../platform/problem.ts";
+
+const COLUMNS = ["slug", "name", "kind", "tags"] as const;
+const ALIASES = { tag: "tags", group: "tags", groups: "tags" } as const;
+type Column = (typeof COLUMNS)[number];
+
+const ADVICE: Record<string, string> = {
+  name: "must be at most 200 characters",
+  kind: "must be service or robot",
+  tags: "must be at most 64 tags of at most 100 characters each",
+};
+
+export type AgentRow = Omit<ImportedAgent, "id" | "credential">;
+
+export interface AgentFile extends Pick<CsvTable<Column>, "encoding" | "ignoredColumns"> {
+  /** The rows that have no fault of their own. */
+  rows: AgentRow[];
+  faults: ImportFault[];
+}
+
+/** Finds every fault that the file has whatever the workspace holds. */
+export function readAgents(bytes: Uint8Array, charset: string | undefined): AgentFile {
+  const table = readTable(bytes, charset);
+  const file: AgentFile = { ...table, rows: [] };
+  const firstRows = new Map<string, number>();
+  for (const { row, cells } of table.rows) {
+    const fields = fieldsOf(cells);
+    const first = firstRows.get(fields.slug);
+    if (first) file.faults.push({ row, column: "slug", detail: `is the same as in row ${first}` });
+    else if (fields.slug) firstRows.set(fields.slug, row);
+
+    const { data, error } = newAgent.safeParse(fields);
+    if (data) {
+      const { slug, name = slug, kind = "service", tags = [] } = data;
+      file.rows.push({ row, slug, name, kind, tags });
+    }
+    const byColumn = new Map(error?.issues.map(({ path, message }) => [String(path[0]), message]));
+    for (const [column, message] of byColumn) {
+      const isMissing = column === "slug" && !fields.slug;
+      file.faults.push({ row, column, detail: isMissing ? "is required" : (ADVICE[column] ?? message) });
+    }
+  }
+  return file;
+}
+
+function fieldsOf({ slug = "", name, kind, tags = "" }: CsvRow<Column>["cells"]): { slug: string } {
+  const optional = { name, kind: kind?.toLowerCase(), tags: [...new Set(splitCell(tags))] };
+  return { slug, ...optional };
+}
+
+function readTable(bytes: Uint8Array, charset: string | undefined): CsvTable<Column> {
+  try {
+    const limits = { maxRows: MAX_IMPORT_ROWS, charset };
+    const table = readCsv(bytes, { columns: COLUMNS, aliases: ALIASES, required: ["slug"], ...limits });
+    if (table.rows.length === 0) throw invalid("file: has a header but no rows");
+    return table;
+  } catch (error) {
+    if (!(error instanceof UnreadableCsv)) throw error;
+    throw invalid(`file: ${error.message}`);
+  }
+}
