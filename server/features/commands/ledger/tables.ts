@@ -7,7 +7,10 @@ export function selectIds(text: string): Query<{ id: string }> {
 }
 
 /** The columns of an agent that commands read. */
-export type AgentRow = Omit<Agent, "scopes" | "scopes_revision" | "created_at">;
+export type AgentRow = Omit<
+  Agent,
+  "scopes" | "scopes_revision" | "created_at" | "external_id" | "external_key" | "ephemeral"
+>;
 
 const AGENT_CHANGES = {
   id: "text",
