@@ -18,7 +18,7 @@ describe.skipIf(!programs.chromium)("the directory tab", () => {
     await page.getByRole("button", { name: "Sync from a file" }).click();
     await upload("external_id;role\nu1;boss\n");
     await page.getByText("staff.csv: row 2: role").waitFor();
-    await upload(`External ID;Name;Role\n${member.email};<b>Büro</b>;Member\n${owner.email};;viewer\n`);
+    await upload(`External ID;Name;Role\n${member.email};<b>Büro</b>;Member\nu2;;viewer\n`);
     await page.getByText("from viewer to member").waitFor();
     await page.getByLabel("Remove operators").check();
     await page.getByText(`delete agent ${agent.slug} (unlisted)`).waitFor();
