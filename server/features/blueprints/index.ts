@@ -10,6 +10,7 @@ import { agentsSection } from "./sections/agents.ts";
 import { auditExportSection } from "./sections/audit-export.ts";
 import { fleetSettingsSection } from "./sections/fleet-settings.ts";
 import { policiesSection } from "./sections/policies.ts";
+import { rolesSection } from "./sections/roles.ts";
 import { webhooksSection } from "./sections/webhooks.ts";
 import { adminTokenSection, workspaceSection } from "./sections/workspace.ts";
 
@@ -30,6 +31,7 @@ export function mountBlueprints(context: Context, ports: Ports): void {
     policiesSection(context.clock),
     fleetSettingsSection(ports.fleet),
     agentsSection(ports.agents),
+    rolesSection,
     adminTokenSection,
   ];
   blueprintRoutes(context, createApply(context.store, ports.access, sections), sections);

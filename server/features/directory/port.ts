@@ -1,1 +1,2 @@
 export { assignedRole } from "./assigned-role.ts";
+export { putRoles, readRoles } from "./declared-roles.ts";

@@ -1,0 +1,9 @@
+import { putRoles, readRoles } from "../../directory/port.ts";
+import { at, type Section } from "../section.ts";
+
+export const rolesSection: Section = {
+  async apply({ tx, workspaceId, actor, actions }, { roles }) {
+    if (roles) actions.push(...(await at("roles", () => putRoles(tx, workspaceId, roles, actor))));
+  },
+  read: async (db, { workspaceId }) => ({ roles: await readRoles(db, workspaceId) }),
+};
