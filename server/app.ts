@@ -7,6 +7,7 @@ import {
   agentCredentials,
   createGate,
   mountAccess,
+  mountAgentTokens,
   type PasswordCost,
   providerSessions,
 } from "./features/access/index.ts";
@@ -20,6 +21,7 @@ import { mountCommands } from "./features/commands/index.ts";
 import { mountDashboard } from "./features/dashboard/index.ts";
 import { mountDirectory } from "./features/directory/index.ts";
 import { mountFleet } from "./features/fleet/index.ts";
+import { mountIdentityProvider } from "./features/identity-provider/index.ts";
 import { mountJoining } from "./features/joining/index.ts";
 import { mountLog } from "./features/log/index.ts";
 import { mountMetrics } from "./features/metrics/index.ts";
@@ -174,7 +176,9 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   mountSignIn(context, providerSessions(gate), config.publicUrl);
   const topics = mountTopics(context);
   const policies = mountPolicies(context);
-  const agents = mountAgents(context, access, agentCredentials);
+  const identityProvider = mountIdentityProvider(context, access, agentCredentials);
+  mountAgentTokens(context, gate, identityProvider);
+  const agents = mountAgents(context, access, agentCredentials, config.ephemeralMs);
   mountJoining(context, access, agents);
   const commands = mountCommands(context, { agents, policies, topics });
   const fleet = mountFleet(context, { agents, commands, topics });

@@ -27,6 +27,8 @@ export interface Config {
   logLevel: (typeof LOG_LEVELS)[number];
   /** Authenticated REST calls a minute for each credential, or 0 for no limit. */
   rateLimit: number;
+  /** How long an ephemeral agent may be offline. */
+  ephemeralMs: number;
   /** How many days each kind of record is kept, or 0 for no limit. */
   retentionDays: Record<"commands" | "events" | "traces" | "diagnostics", number>;
   /** How long one statement may take on PostgreSQL. */
@@ -109,6 +111,7 @@ const settings = z.object({
     .pipe(z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(", ")}`))
     .default("info"),
   CONTROLBUS_RATE_LIMIT: wholeNumber(1_000_000_000).default(0),
+  CONTROLBUS_EPHEMERAL_SECONDS: numberBetween(1, 31_536_000).default(3600),
   CONTROLBUS_DATABASE_TIMEOUT_SECONDS: numberBetween(0.1, 3600).default(5),
   CONTROLBUS_WRITE_QUEUE: numberBetween(1, 1_000_000).default(10_000),
   CONTROLBUS_SHUTDOWN_NOTICE_SECONDS: numberBetween(0, 3600).optional(),
@@ -158,6 +161,7 @@ export function loadConfig(env: Environment): Config {
     trustedProxies: data.CONTROLBUS_TRUSTED_PROXIES,
     logLevel: data.CONTROLBUS_LOG_LEVEL,
     rateLimit: data.CONTROLBUS_RATE_LIMIT,
+    ephemeralMs: data.CONTROLBUS_EPHEMERAL_SECONDS * 1000,
     retentionDays: {
       commands: data.CONTROLBUS_KEEP_COMMANDS_DAYS,
       events: data.CONTROLBUS_KEEP_EVENTS_DAYS,

@@ -16,6 +16,8 @@ import { deadLetterCommands } from "./commands/dead-letters.ts";
 import { directoryCommands } from "./commands/directory.ts";
 import { eventCommands } from "./commands/events.ts";
 import { fleetSettingsCommands } from "./commands/fleet-settings.ts";
+import { identityProviderCommands } from "./commands/identity-provider.ts";
+import { keygenCommand } from "./commands/keygen.ts";
 import { memberCommands } from "./commands/members.ts";
 import { missionCommands } from "./commands/missions.ts";
 import { otaCommands } from "./commands/ota.ts";
@@ -62,6 +64,8 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   memberCommands,
   directoryCommands,
   credentialCommands,
+  keygenCommand,
+  identityProviderCommands,
   workspaceCommands,
   blueprintCommands,
   backupCommands,

@@ -12,6 +12,7 @@ import { type Events, events } from "./resources/events.ts";
 import { type FleetAlerts, fleetAlerts } from "./resources/fleet-alerts.ts";
 import { type FleetSettingsResource, fleetSettings } from "./resources/fleet-settings.ts";
 import { type Identities, identities } from "./resources/identities.ts";
+import { type IdentityProviderResource, identityProvider } from "./resources/identity-provider.ts";
 import { type Invites, invites } from "./resources/invites.ts";
 import { type JoinTokens, joinTokens } from "./resources/join-tokens.ts";
 import { type Members, members } from "./resources/members.ts";
@@ -55,6 +56,7 @@ export interface Client {
   events: Events;
   fleetAlerts: FleetAlerts;
   fleetSettings: FleetSettingsResource;
+  identityProvider: IdentityProviderResource;
   identities: Identities;
   invites: Invites;
   joinTokens: JoinTokens;
@@ -100,6 +102,7 @@ export function createClient(options: ClientOptions): Client {
     events: events(request),
     fleetAlerts: fleetAlerts(request),
     fleetSettings: fleetSettings(request),
+    identityProvider: identityProvider(request),
     identities: identities(request),
     invites: invites(request),
     joinTokens: joinTokens(request),

@@ -16,6 +16,7 @@ export type {
 export type { ActivityBucket, CommandActivity } from "../../server/contract/activity.ts";
 export type { Dispatch } from "../../server/contract/agent-channel.ts";
 export type { AgentImport, ImportedAgent, ImportFault } from "../../server/contract/agent-import.ts";
+export type { AgentToken } from "../../server/contract/agent-tokens.ts";
 export type { Agent, AgentChange, AgentKind, CreatedAgent, NewAgent } from "../../server/contract/agents.ts";
 export type {
   ApprovalDecision,
@@ -49,6 +50,12 @@ export type {
   Target,
 } from "../../server/contract/commands.ts";
 export type {
+  CredentialChange,
+  NewKey,
+  RotatedCredential,
+  Rotation,
+} from "../../server/contract/credential-changes.ts";
+export type {
   DirectoryEntry,
   DirectoryStatus,
   DirectorySync,
@@ -75,6 +82,11 @@ export type {
   Point,
   Threshold,
 } from "../../server/contract/fleet-settings.ts";
+export type {
+  IdentityProvider,
+  IdentityProviderChange,
+  TokenValidation,
+} from "../../server/contract/identity-provider.ts";
 export type {
   CreatedInvite,
   CreatedJoinToken,
@@ -149,7 +161,9 @@ export type {
   WorkspacePolicy,
   WorkspacePolicyChange,
 } from "../../server/contract/workspace-policy.ts";
+export { type AgentKey, signAssertion } from "./agent/assertion.ts";
 export { connectAgent } from "./agent/connect-agent.ts";
+export { keyTokens, type ProviderTokenOptions, providerTokens } from "./agent/token-sources.ts";
 export type { AgentOptions, ConnectedAgent, Handler, HandlerContext } from "./agent/types.ts";
 export { type Client, type ClientOptions, createClient } from "./client.ts";
 export { ControlBusError } from "./error.ts";
@@ -166,7 +180,7 @@ export type { OtaUpdateQuery } from "./resources/ota-updates.ts";
 export type { ReplayQuery } from "./resources/replays.ts";
 export type { DiagnosticQuery, RobotQuery } from "./resources/robots.ts";
 export type { TraceQuery } from "./resources/traces.ts";
-export type { CallOptions, RequestOptions } from "./rest/http.ts";
+export type { CallOptions, RequestOptions, TokenSource } from "./rest/http.ts";
 export type { Listing, PageQuery } from "./rest/listing.ts";
 export type { ConnectionState } from "./socket/lifecycle.ts";
 export type { AgentPresence } from "./subscriptions/presence.ts";

@@ -15,6 +15,7 @@ it("bundles for a browser with no Node module, no zod and no WebSocket library",
   expect(outside.sort()).toEqual([
     "node_modules/phoenix/priv/static/phoenix.mjs",
     "node_modules/ws/browser.js",
+    "server/contract/assertion.ts",
     "server/contract/json.ts",
     "server/contract/trace-limits.ts",
     "server/contract/trace-tree.ts",

@@ -8,7 +8,11 @@ import { sharedServer } from "../support/shared-server.ts";
 import { documentedTypes } from "./documented-types.ts";
 import { TOURS } from "./every-change.ts";
 
-const STORE_NOTHING = ["POST /policies/check", "POST /socket_tokens"];
+const STORE_NOTHING = [
+  "POST /identity_provider/validate_token",
+  "POST /policies/check",
+  "POST /socket_tokens",
+];
 
 describe.each(engines)("the audit trail on %s", (engine) => {
   const server = sharedServer(engine, { env: ALLOW_RECEIVERS });

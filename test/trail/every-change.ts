@@ -2,6 +2,7 @@ import { expect, onTestFinished } from "vitest";
 import { joinAgent } from "../support/agent.ts";
 import { startReceiver } from "../support/receiver.ts";
 import { PASSWORD } from "../support/server.ts";
+import { agentIdentity } from "./agent-identity.ts";
 import { membership } from "./membership.ts";
 
 /**
@@ -9,6 +10,8 @@ import { membership } from "./membership.ts";
  * and resolves to its reply. `as` is an owner unless given.
  */
 export const TOURS = {
+  agentIdentity,
+
   membership,
   async access(change, server) {
     const email = "toured@example.com";

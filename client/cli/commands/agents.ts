@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import type { Agent, AgentChange, AgentKind, AgentQuery, Scope } from "../../sdk/index.ts";
 import { invalidInput } from "../exit.ts";
+import { readText } from "../input/read-text.ts";
 import { once, repeated, wholeNumber } from "../input/values.ts";
 import type { Invocation } from "../invocation.ts";
 import { type Limited, limitOption, printList } from "../output/list.ts";
@@ -25,6 +26,8 @@ interface Settings {
   clearTags?: boolean;
   scope?: Scope[];
   maxInFlight?: number;
+  externalId?: string;
+  ephemeral?: boolean;
 }
 
 export function agentCommands(program: Command, cli: Invocation): void {
@@ -47,8 +50,10 @@ export function agentCommands(program: Command, cli: Invocation): void {
 
   withSettings(group.command("create <slug>"))
     .description("Create an agent and its access token, shown once")
-    .action(async (slug: string, settings: Settings) => {
-      const created = await (await cli.client()).agents.create({ ...changeOf(settings), slug });
+    .option("--public-key <file>", "also give it this Ed25519 key", once)
+    .action(async (slug: string, { publicKey, ...settings }: Settings & { publicKey?: string }) => {
+      const public_key = publicKey && (await readText(publicKey, cli.terminal));
+      const created = await (await cli.client()).agents.create({ ...changeOf(settings), slug, public_key });
       cli.output.record(created, { ...details(created), Token: created.credential.access_token });
       cli.output.note("The token is shown only this once.");
     });
@@ -89,11 +94,15 @@ function withSettings(command: Command): Command {
     .option("--kind <kind>", "service or robot")
     .option("--tag <tag>", "a group that it is in (repeatable)", repeated)
     .option("--scope <scope>", "a scope that it has (repeatable)", repeated)
-    .option("--max-in-flight <count>", "how many unfinished commands it may hold", wholeNumber);
+    .option("--max-in-flight <count>", "how many unfinished commands it may hold", wholeNumber)
+    .option("--external-id <id>", "its id at the identity provider; an empty one removes it", once)
+    .option("--ephemeral", "delete it once it has been offline for a while")
+    .option("--no-ephemeral", "keep it however long it is offline");
 }
 
-function changeOf({ tag, clearTags, scope, maxInFlight, ...same }: Settings): AgentChange {
-  return { ...same, tags: clearTags ? [] : tag, scopes: scope, max_in_flight: maxInFlight };
+function changeOf({ tag, clearTags, scope, maxInFlight, externalId, ...same }: Settings): AgentChange {
+  const external_id = externalId === "" ? null : externalId;
+  return { ...same, external_id, tags: clearTags ? [] : tag, scopes: scope, max_in_flight: maxInFlight };
 }
 
 function details(agent: Agent): Record<string, unknown> {
@@ -102,6 +111,8 @@ function details(agent: Agent): Record<string, unknown> {
     Slug: agent.slug,
     Name: agent.name,
     Kind: agent.kind,
+    "External id": agent.external_id ?? undefined,
+    Ephemeral: agent.ephemeral || undefined,
     Online: agent.online,
     Tags: agent.tags,
     Scopes: agent.scopes,

@@ -1,5 +1,7 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import type { Client, Credential, Scope } from "../../sdk/index.ts";
+import { invalidInput } from "../exit.ts";
+import { readText } from "../input/read-text.ts";
 import { duration, once, repeated } from "../input/values.ts";
 import type { Invocation } from "../invocation.ts";
 import { type Limited, limitOption, printList } from "../output/list.ts";
@@ -9,6 +11,7 @@ import { timeText } from "../output/text.ts";
 const COLUMNS: Columns<Credential> = {
   ID: ({ id }) => id,
   NAME: ({ name }) => name,
+  KIND: ({ kind }) => kind,
   HOLDER: ({ service_agent_id, user_id }) => service_agent_id ?? user_id,
   EXPIRES: ({ expires_at }) => timeText(expires_at),
   REVOKED: ({ revoked_at }) => timeText(revoked_at),
@@ -20,8 +23,22 @@ interface CreateOptions {
   expiresIn?: number;
 }
 
+interface ChangeOptions {
+  name?: string;
+  expiresIn?: number;
+  neverExpires?: boolean;
+}
+
+interface RotateOptions {
+  overlap?: number;
+  expiresIn?: number;
+  publicKey?: string;
+}
+
 export function credentialCommands(program: Command, cli: Invocation): void {
-  const group = program.command("credentials").description("List, create and revoke access tokens");
+  const group = program
+    .command("credentials")
+    .description("List, create, rotate and revoke access tokens and keys");
 
   group
     .command("list", { isDefault: true })
@@ -46,11 +63,64 @@ export function credentialCommands(program: Command, cli: Invocation): void {
         name,
         service_agent_id: await agentId(client, agent),
         scopes: scope,
-        expires_at: expiresIn === undefined ? null : new Date(Date.now() + expiresIn * 1000).toISOString(),
+        expires_at: timeIn(expiresIn),
       });
       const { id, expires_at, access_token } = created;
       cli.output.record(created, { Id: id, Name: name, Expires: timeText(expires_at), Token: access_token });
       cli.output.note("The token is shown only this once.");
+    });
+
+  group
+    .command("add-key <agent> <file>")
+    .description("Give an agent the Ed25519 public key in a file")
+    .option("--name <name>", "a name for people")
+    .option("--expires-in <duration>", "such as 12h or 90d", duration)
+    .action(async (agent: string, file: string, { name, expiresIn }: ChangeOptions) => {
+      const public_key = await readText(file, cli.terminal);
+      const client = await cli.client();
+      const { id: service_agent_id } = await client.agents.get(agent);
+      const key = await client.credentials.addKey({
+        service_agent_id,
+        name,
+        public_key,
+        expires_at: timeIn(expiresIn),
+      });
+      cli.output.record(key, { ...details(key), Agent: service_agent_id });
+    });
+
+  group
+    .command("update <id>")
+    .description("Rename a credential, or change when it expires")
+    .option("--name <name>", "a name for people")
+    .option("--expires-in <duration>", "such as 12h or 90d", duration)
+    .addOption(new Option("--never-expires", "remove its expiry").conflicts("expiresIn"))
+    .action(async (id: string, options: ChangeOptions) => {
+      if (Object.keys(options).length === 0)
+        throw invalidInput("Nothing to change: see credentials update --help");
+      const expires_at = options.neverExpires ? null : timeIn(options.expiresIn);
+      const changed = await (await cli.client()).credentials.update(id, { name: options.name, expires_at });
+      cli.output.record(changed, details(changed));
+    });
+
+  group
+    .command("rotate <id>")
+    .description("Replace a token or a key. The old one works until the overlap ends")
+    .option("--overlap <duration>", "1h unless given; 0 revokes the old one now", duration)
+    .option("--expires-in <duration>", "of the new one", duration)
+    .option("--public-key <file>", "the new key, when a key is rotated", once)
+    .action(async (id: string, { overlap, expiresIn, publicKey }: RotateOptions) => {
+      const rotated = await (await cli.client()).credentials.rotate(id, {
+        overlap_seconds: overlap && Math.ceil(overlap),
+        expires_at: timeIn(expiresIn),
+        public_key: publicKey && (await readText(publicKey, cli.terminal)),
+      });
+      const { previous, access_token } = rotated;
+      cli.output.record(rotated, {
+        ...details(rotated),
+        "Old one ends": timeText(previous.expires_at),
+        Token: access_token,
+      });
+      if (access_token) cli.output.note("The token is shown only this once.");
     });
 
   group
@@ -64,4 +134,12 @@ export function credentialCommands(program: Command, cli: Invocation): void {
 
 async function agentId(client: Client, reference: string | undefined): Promise<string | undefined> {
   return reference === undefined ? undefined : (await client.agents.get(reference)).id;
+}
+
+function timeIn(seconds: number | undefined): string | undefined {
+  return seconds === undefined ? undefined : new Date(Date.now() + seconds * 1000).toISOString();
+}
+
+function details({ id, name, public_key, expires_at }: Credential): Record<string, unknown> {
+  return { Id: id, Name: name, "Public key": public_key ?? undefined, Expires: timeText(expires_at) };
 }

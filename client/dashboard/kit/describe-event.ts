@@ -59,6 +59,12 @@ function sentence(type: string, data: JsonObject, agent: string): string {
       return withDetail(`Failed sign-in${at("email") && ` as ${at("email")}`}${times}`, words("reason"));
     case "store.restored":
       return "The store was restored from a backup";
+    case "idp.configured":
+      return `Set the agents' identity provider to ${at("new", "url") || at("new", "issuer")}`;
+    case "idp.deleted":
+      return "Removed the agents' identity provider";
+    case "agent_token.issued":
+      return `${agent} got a token with ${at("kind") === "key" ? "its key" : "the identity provider's"}`;
     case "audit_export.configured":
       return `Set the audit export to ${at("new", "endpoint")}`;
     case "audit_export.deleted":
@@ -166,6 +172,8 @@ function pageOf(type: string, data: JsonObject, agentId: string): string | null 
       return "/alerts";
     case "directory":
       return "/settings/directory";
+    case "idp":
+      return "/settings/agent-identity";
     case "audit_export":
       return "/audit/export";
     case "mission":

@@ -7,6 +7,7 @@ import { HEARTBEAT_INTERVAL_MS } from "../socket/link.ts";
 import { mayBeRepeated } from "../socket/membership.ts";
 import { AgentChannel, fitsOnAgentTopic } from "./agent-channel.ts";
 import { Jobs } from "./jobs.ts";
+import { keyTokens } from "./token-sources.ts";
 import type { AgentOptions, ConnectedAgent } from "./types.ts";
 
 const MAX_RUNNING_IDS = 1000;
@@ -29,13 +30,17 @@ export function connectAgent(options: AgentOptions): ConnectedAgent {
   let takes: "all" | "urgent" | "none" = "all";
   let closing: Promise<void> | undefined;
 
-  const channel = new AgentChannel(options, {
-    params: announcement,
-    joined: () => void announce(),
-    message: receive,
-    interrupted: (cause) => lifecycle.interrupted(cause),
-    ended: stop,
-  });
+  const token = options.key ? keyTokens({ ...options, ...options.key }) : options.token;
+  const channel = new AgentChannel(
+    { ...options, token },
+    {
+      params: announcement,
+      joined: () => void announce(),
+      message: receive,
+      interrupted: (cause) => lifecycle.interrupted(cause),
+      ended: stop,
+    },
+  );
   for (const command of options.resume ?? []) void jobs.take(command, channel, true);
   const heartbeats =
     options.heartbeat && setInterval(beat, options.heartbeatIntervalMs ?? HEARTBEAT_INTERVAL_MS);
@@ -119,11 +124,12 @@ export function connectAgent(options: AgentOptions): ConnectedAgent {
   };
 }
 
-function profileOf({ token, handlers, version, capabilities = [] }: AgentOptions): JsonObject {
+function profileOf({ token, key, handlers, version, capabilities = [] }: AgentOptions): JsonObject {
   const refuse = (detail: string): never => {
     throw new ControlBusError({ code: "invalid_argument", detail });
   };
-  if (!token) refuse("token: is required");
+  if (!token && !key) refuse("token: is required");
+  if (token && key) refuse("key: cannot be given with token");
   if (!handlers) refuse("handlers: is required");
   const profile = { version, capabilities: [...new Set([...Object.keys(handlers), ...capabilities])] };
   if (!fitsOnAgentTopic("agent.ready", { ...profile, running: LONGEST_RUNNING_LIST })) {

@@ -1,8 +1,10 @@
 import type { Dispatch } from "../../../server/contract/agent-channel.ts";
 import type { Heartbeat, NewDiagnostic } from "../../../server/contract/fleet.ts";
 import type { JsonObject } from "../../../server/contract/json.ts";
+import type { TokenSource } from "../rest/http.ts";
 import type { Connection, LifecycleOptions } from "../socket/lifecycle.ts";
 import type { LinkOptions } from "../socket/link.ts";
+import type { AgentKey } from "./assertion.ts";
 
 export interface HandlerContext {
   /** Merges these keys into the command's result so far. It never waits and never throws. */
@@ -22,8 +24,10 @@ export interface HandlerContext {
 export type Handler = (command: Dispatch, context: HandlerContext) => unknown;
 
 export interface AgentOptions extends Omit<LinkOptions, "workspaceId">, LifecycleOptions {
-  /** The agent's access token. */
-  token: string;
+  /** The agent's access token, or a function that gives its current one. */
+  token?: string | TokenSource;
+  /** Instead of `token`: the agent's Ed25519 key. */
+  key?: AgentKey;
   /** By command type. */
   handlers: Record<string, Handler>;
   /** Commands that an earlier process accepted and saved. They are taken over, and their handlers called again. */

@@ -1,11 +1,14 @@
 import { isJsonObject, parseJson, stringifyJson } from "../../../server/contract/json.ts";
 import { ControlBusError, messageOf } from "../error.ts";
 
+/** Asked before each request. `renew` says that the server refused the token that it gave last. */
+export type TokenSource = (renew: boolean) => string | Promise<string>;
+
 export interface HttpOptions {
   /** The server's address, such as `http://127.0.0.1:4000`. */
   url: string;
-  /** An access token. Without one, a browser sends its session cookie. */
-  token?: string;
+  /** An access token, or a function that gives one. Without one, a browser sends its session cookie. */
+  token?: string | TokenSource;
   /** Picks the workspace, for someone who has several. */
   workspaceId?: string;
   /** How long one request may take. 30,000 unless given. */
@@ -45,7 +48,27 @@ export function baseUrlOf(url: string): string {
   return parsed.origin + parsed.pathname.replace(/\/+$/, "");
 }
 
-export function createRequester({ url, token, workspaceId, timeoutMs = 30_000 }: HttpOptions): Requester {
+export function createRequester(options: HttpOptions): Requester {
+  const { token: source } = options;
+  if (typeof source !== "function") return fixedRequester(options, source);
+  baseUrlOf(options.url);
+  return async (...call) => {
+    const token = await source(false);
+    try {
+      return await fixedRequester(options, token)(...call);
+    } catch (error) {
+      if (!(error instanceof ControlBusError) || error.status !== 401) throw error;
+      const renewed = await source(true);
+      if (renewed === token) throw error;
+      return fixedRequester(options, renewed)(...call);
+    }
+  };
+}
+
+function fixedRequester(
+  { url, workspaceId, timeoutMs = 30_000 }: HttpOptions,
+  token: string | undefined,
+): Requester {
   const base = baseUrlOf(url);
   const identity: Record<string, string> = {};
   if (token !== undefined) identity.authorization = `Bearer ${headerValue("token", token)}`;

@@ -157,5 +157,8 @@ export class Link {
 
 /** Only ControlBus's own word is final: a proxy may answer 404 or 403 in the middle of a deployment. */
 function isRefusal({ status, code }: ControlBusError): boolean {
+  if (code === "invalid_key") return true;
+  // A machine that has just booted may not know the time yet.
+  if (code === "clock_skew") return false;
   return code !== "unexpected_reply" && status >= 400 && status < 500 && status !== 408 && status !== 429;
 }

@@ -9,6 +9,7 @@ import type { AccessPort } from "./port.ts";
 import { refuseCrossSite } from "./sessions/cross-site.ts";
 import { sessionRoutes } from "./sessions/routes.ts";
 import { endRevokedSockets } from "./sockets/end-revoked.ts";
+import { followExpiryChanges } from "./sockets/move-expiry.ts";
 import { socketTokenRoutes } from "./sockets/routes.ts";
 import { clearUpDeletions } from "./workspaces/delete-workspace.ts";
 import { oneWorkspaceRoutes } from "./workspaces/one-workspace-routes.ts";
@@ -17,6 +18,7 @@ import { workspaceRoutes } from "./workspaces/routes.ts";
 
 export type { AdminSecrets } from "./admin/create-admin.ts";
 export { resetAdmin } from "./admin/reset-admin.ts";
+export { mountAgentTokens } from "./agent-tokens/index.ts";
 export { agentCredentials } from "./credentials/agent-credentials.ts";
 export { createGate } from "./gate.ts";
 export type { PasswordCost } from "./sessions/passwords.ts";
@@ -32,6 +34,7 @@ export function mountAccess(context: Context, gate: Gate): AccessPort {
   credentialRoutes(context, gate);
   socketTokenRoutes(context, gate);
   endRevokedSockets(context);
+  followExpiryChanges(context);
   gate.refusals.keepWriting(context);
   if (context.cluster.isShared) recheckCallers(context, gate.callers);
   return {

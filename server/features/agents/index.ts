@@ -6,9 +6,15 @@ import { createAgents } from "./create.ts";
 import { relabel } from "./labels.ts";
 import type { AgentCredentials, AgentsPort, DeletionTask } from "./port.ts";
 import { findAgent, toAgent } from "./queries.ts";
+import { removeStaleAgents } from "./remove-stale.ts";
 import { agentRoutes } from "./routes.ts";
 
-export function mountAgents(context: Context, access: AccessPort, credentials: AgentCredentials): AgentsPort {
+export function mountAgents(
+  context: Context,
+  access: AccessPort,
+  credentials: AgentCredentials,
+  staleMs: number,
+): AgentsPort {
   const deletionTasks: DeletionTask[] = [];
   const agents: AgentsPort = {
     find: findAgent,
@@ -38,5 +44,6 @@ export function mountAgents(context: Context, access: AccessPort, credentials: A
     remove: (tx, row, actor, reason) => deleteAgent(tx, row, deletionTasks, actor, reason),
   };
   agentRoutes(context, access, agents);
+  removeStaleAgents(context, agents, staleMs);
   return agents;
 }

@@ -20,8 +20,12 @@ export interface AgentCredentials {
     actor: Actor,
   ): Promise<{ id: string; access_token: string }[]>;
   addKey(tx: Transaction, agent: Holder, publicKey: string, actor: Actor): Promise<void>;
-  /** Revokes what the identity provider's tokens have given the agent. */
-  endProviderAccess(tx: Transaction, agent: Holder, actor: Actor): Promise<void>;
+  /** Revokes what the identity provider's tokens have given one agent, or without an `id` all of them. */
+  endProviderAccess(
+    tx: Transaction,
+    holders: { workspace_id: string; id?: string },
+    actor: Actor,
+  ): Promise<void>;
 }
 
 /** The `external_key` of an external id: ids that differ only in letter case are one. */

@@ -10,8 +10,8 @@ export interface Proof {
 /** A principal, with the grounds on which it was let in. */
 export interface Caller extends Principal {
   readonly proof: Proof;
-  /** In milliseconds; infinite if the proof does not expire. */
-  readonly expiresAt: number;
+  /** In milliseconds; infinite if the proof does not expire. It follows a change to the credential. */
+  expiresAt: number;
   /** Changes when the holder loses a role or a scope. */
   readonly revision: string;
   /** Whether the credential lists scopes of its own. */

@@ -12,12 +12,15 @@ import { CallerCache } from "./caller-cache.ts";
 import { HeardWorkspaces } from "./heard-workspaces.ts";
 import { type ReadCredential, readCredentialsTogether } from "./read-credentials.ts";
 import { type Claim, resolveCaller } from "./resolve.ts";
+import { ShortTokens } from "./short-tokens.ts";
 
 const CACHED_CALLERS = 50_000;
 
 /** Each of these names the user or the agent whose access it changes. */
 const ACCESS_CHANGES = [
   "credential.revoked",
+  "credential.rotated",
+  "credential.updated",
   "session.ended",
   "member.*",
   "identity.updated",
@@ -28,6 +31,7 @@ const ACCESS_CHANGES = [
 
 /** Finds out who is calling. Someone who was seen before is found without a query or a promise. */
 export class Callers {
+  readonly shortTokens: ShortTokens;
   readonly #store: Store;
   readonly #clock: Clock;
   readonly #opened: Promise<void>;
@@ -42,6 +46,7 @@ export class Callers {
     { adminToken, secret }: AccessSettings,
     opened: Promise<void>,
   ) {
+    this.shortTokens = new ShortTokens(secret);
     this.#store = store;
     this.#clock = clock;
     this.#opened = opened;
@@ -58,6 +63,8 @@ export class Callers {
   }
 
   byAccessToken(token: string, workspaceId: string | undefined): Caller | Promise<Caller> {
+    const proof = this.shortTokens.read(token, this.#clock.now());
+    if (proof) return this.#find(proof, workspaceId);
     const tokenHash = hashToken(token);
     const claim: Claim =
       tokenHash === this.#admin?.tokenHash ? this.#admin.proof : { kind: "credential", tokenHash };

@@ -8,16 +8,19 @@ const RECHECK_MS = 500;
 const IDLE_SWEEP_MS = 10_000;
 const IDS_AT_ONCE = 1000;
 
-async function findEnded(db: Db, proofIds: string[]): Promise<Set<string>> {
-  const ended = new Set(proofIds);
-  const select = { id: true };
+/** When each expires. One that was ended is left out. */
+async function readExpiries(db: Db, proofIds: string[]): Promise<Map<string, number>> {
+  const expiries = new Map<string, number>();
+  const select = { id: true, expires_at: true };
   for (let start = 0; start < proofIds.length; start += IDS_AT_ONCE) {
     const id = { in: proofIds.slice(start, start + IDS_AT_ONCE) };
     const sessions = await db.session.findMany({ where: { id }, select });
     const credentials = await db.credential.findMany({ where: { id, revoked_at: null }, select });
-    for (const live of [...sessions, ...credentials]) ended.delete(live.id);
+    for (const live of [...sessions, ...credentials]) {
+      expiries.set(live.id, live.expires_at?.getTime() ?? Infinity);
+    }
   }
-  return ended;
+  return expiries;
 }
 
 /**
@@ -31,7 +34,10 @@ export function recheckCallers({ channels, store, clock, log, onStop }: Context,
     const operators = [...callers.remembered(), ...connected()].filter(
       ({ kind, proof }) => kind === "operator" && proof.kind !== "admin_token",
     );
-    const ended = await findEnded(store.db, [...new Set(operators.map(({ proof }) => proof.id))]);
+    const proofIds = [...new Set(operators.map(({ proof }) => proof.id))];
+    const expiries = await readExpiries(store.db, proofIds);
+    for (const caller of operators) caller.expiresAt = expiries.get(caller.proof.id) ?? caller.expiresAt;
+    const ended = new Set(proofIds.filter((id) => !expiries.has(id)));
     if (ended.size === 0) return;
     for (const { id, proof } of operators) if (ended.has(proof.id)) callers.forget(id);
     channels.disconnect((principal) => ended.has(callerOf(principal).proof.id));

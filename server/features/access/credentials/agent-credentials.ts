@@ -3,7 +3,8 @@ import type { Credential } from "../../../platform/store/models.ts";
 import type { Table } from "../../../platform/store/sql.ts";
 import type { AgentCredentials } from "../../agents/port.ts";
 import { hashToken, newToken } from "../tokens.ts";
-import { issueCredential, revokeCredentials } from "./issue.ts";
+import { revokeCredentials } from "./issue.ts";
+import { issueKey } from "./keys.ts";
 
 const FIRST_NAME = "Created with the agent";
 
@@ -53,17 +54,11 @@ export const agentCredentials: AgentCredentials = {
   },
 
   async addKey(tx, { id, workspace_id }, public_key, actor) {
-    await issueCredential(
-      tx,
-      { workspace_id, agent_id: id, name: FIRST_NAME, kind: "key", public_key },
-      actor,
-    );
+    await issueKey(tx, { workspace_id, agent_id: id, name: FIRST_NAME, public_key }, actor);
   },
 
-  async endProviderAccess(tx, { id }, actor) {
-    const rows = await tx.db.credential.findMany({
-      where: { agent_id: id, kind: "provider", revoked_at: null },
-    });
-    await revokeCredentials(tx, rows, actor);
+  async endProviderAccess(tx, { id, workspace_id }, actor) {
+    const where = { workspace_id, agent_id: id, kind: "provider", revoked_at: null };
+    await revokeCredentials(tx, await tx.db.credential.findMany({ where }), actor);
   },
 };

@@ -7,16 +7,17 @@ import {
   type newCredential,
   type Scope,
 } from "../../../contract/access.ts";
+import type { CredentialChange } from "../../../contract/credential-changes.ts";
 import type { Page } from "../../../contract/primitives.ts";
 import { idCursor, toPage } from "../../../platform/http/page.ts";
 import { actorOf, type Principal } from "../../../platform/principal.ts";
-import { forbidden, invalid, notFound } from "../../../platform/problem.ts";
+import { forbidden, invalid, notFound, ProblemError } from "../../../platform/problem.ts";
+import type { Credential as CredentialRow } from "../../../platform/store/models.ts";
 import type { Db, Transaction } from "../../../platform/store/types.ts";
 import type { Caller } from "../callers/caller.ts";
 import { findSeat } from "../callers/resolve.ts";
-import { issueCredential, revokeCredentials, toCredential } from "./issue.ts";
-
-const LAST_STORABLE_TIME = Date.parse("9999-12-31T23:59:59.999Z");
+import { chooseExpiry, exactExpiry } from "./expiry.ts";
+import { issueCredential, namesOf, revokeCredentials, toCredential } from "./issue.ts";
 
 /** Admins see all of the workspace's credentials, and others their own. */
 export async function listCredentials(
@@ -57,22 +58,13 @@ export async function createCredential(
   return issueCredential(tx, { ...terms, agent_id: agent.id }, actorOf(caller));
 }
 
-/** A credential never outlives the one that made it. A session sets no such bound: it proves a password. */
-function chooseExpiry(caller: Caller, wanted: string | null | undefined, now: Date): Date | null {
-  const latest = caller.proof.kind === "credential" ? caller.expiresAt : Infinity;
-  if (!wanted) return latest === Infinity ? null : new Date(latest);
-  const time = Date.parse(wanted);
-  if (time <= now.getTime()) throw invalid("expires_at: must be in the future");
-  if (time > LAST_STORABLE_TIME) throw invalid("expires_at: must be before the year 10000");
-  if (time > latest) {
-    throw invalid(
-      `expires_at: must not be after ${new Date(latest).toISOString()}, when the calling credential expires`,
-    );
-  }
-  return new Date(time);
-}
-
-export async function revokeCredential(tx: Transaction, caller: Caller, id: string): Promise<void> {
+/** One that the caller holds, or whose holder they manage. */
+export async function findManaged(
+  tx: Transaction,
+  caller: Caller,
+  id: string,
+  doing: string,
+): Promise<CredentialRow> {
   const row = await tx.db.credential.findFirst({
     where: { id, workspace_id: caller.workspaceId },
     include: { user: true },
@@ -81,7 +73,43 @@ export async function revokeCredential(tx: Transaction, caller: Caller, id: stri
   if (row.user_id !== caller.id) {
     const holder = row.user && (await findSeat(tx.db, row.user, caller.workspaceId));
     const needed = holder?.role === "owner" ? "owner" : "admin";
-    if (!hasRole(caller.role, needed)) throw forbidden(`Revoking this credential needs the role ${needed}`);
+    if (!hasRole(caller.role, needed)) throw forbidden(`${doing} this credential needs the role ${needed}`);
   }
-  await revokeCredentials(tx, [row], actorOf(caller));
+  return row;
+}
+
+export function assertChangeable({ kind, revoked_at }: CredentialRow): void {
+  if (revoked_at) throw new ProblemError(409, "credential_ended", "This credential has been revoked");
+  if (kind === "provider")
+    throw invalid("This credential comes from the identity provider, and can only be revoked");
+}
+
+export async function changeCredential(
+  tx: Transaction,
+  caller: Caller,
+  id: string,
+  { name, expires_at: wanted }: CredentialChange,
+): Promise<Credential> {
+  const row = await findManaged(tx, caller, id, "Changing");
+  assertChangeable(row);
+  if (row.expires_at && row.expires_at <= tx.now) {
+    throw new ProblemError(
+      409,
+      "credential_ended",
+      "This credential has expired; rotate it to get a new one",
+    );
+  }
+  const expires_at = wanted === undefined ? undefined : exactExpiry(caller, wanted, tx.now);
+  const changed = await tx.db.credential.update({ where: { id }, data: { name, expires_at } });
+  const [before, after] = [toCredential(row), toCredential(changed)];
+  if (before.name !== after.name || before.expires_at !== after.expires_at) {
+    const previous = { name: before.name, expires_at: before.expires_at };
+    const data = { ...namesOf(changed), expires_at: after.expires_at, previous };
+    tx.emit(row.workspace_id, "credential.updated", data, actorOf(caller));
+  }
+  return after;
+}
+
+export async function revokeCredential(tx: Transaction, caller: Caller, id: string): Promise<void> {
+  await revokeCredentials(tx, [await findManaged(tx, caller, id, "Revoking")], actorOf(caller));
 }

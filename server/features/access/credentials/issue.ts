@@ -3,11 +3,12 @@ import type { Actor } from "../../../contract/events.ts";
 import { newId } from "../../../platform/ids.ts";
 import { isoTime } from "../../../platform/iso-time.ts";
 import type { Credential as CredentialRow } from "../../../platform/store/models.ts";
-import type { Transaction } from "../../../platform/store/types.ts";
+import type { Table } from "../../../platform/store/sql.ts";
+import type { Prisma, Transaction } from "../../../platform/store/types.ts";
 import type { AccessPort } from "../port.ts";
 import { hashToken, newToken } from "../tokens.ts";
 
-type Terms = Pick<CredentialRow, "workspace_id" | "name"> &
+export type Terms = Pick<CredentialRow, "workspace_id" | "name"> &
   Partial<Pick<Credential, "kind" | "public_key">> &
   ({ user_id: string; confined?: boolean } | { agent_id: string }) & {
     scopes?: Scope[];
@@ -58,16 +59,26 @@ export const createAgentCredential: AccessPort["createAgentCredential"] = async 
   return { id, access_token };
 };
 
+export function liveAt(now: number): Prisma.CredentialWhereInput {
+  return { revoked_at: null, OR: [{ expires_at: null }, { expires_at: { gt: new Date(now) } }] };
+}
+
+/** How an event names a credential and its holder. */
+export function namesOf({ id, name, kind, user_id, agent_id }: CredentialRow): object {
+  return { credential_id: id, name, kind, user_id, service_agent_id: agent_id };
+}
+
+const REVOCATIONS: Table<Pick<CredentialRow, "id" | "revoked_at">> = {
+  name: "credentials",
+  columns: { id: "text", revoked_at: "time" },
+};
+
 /** Revokes those that are not revoked yet. Their workspaces must be locked. */
 export async function revokeCredentials(tx: Transaction, rows: CredentialRow[], actor: Actor): Promise<void> {
-  for (const { id, workspace_id, name, user_id, agent_id, revoked_at } of rows) {
-    if (revoked_at) continue;
-    await tx.db.credential.update({ where: { id }, data: { revoked_at: tx.now } });
-    tx.emit(
-      workspace_id,
-      "credential.revoked",
-      { credential_id: id, name, user_id, service_agent_id: agent_id },
-      actor,
-    );
-  }
+  const live = rows.filter(({ revoked_at }) => !revoked_at);
+  await tx.sql.update(
+    REVOCATIONS,
+    live.map(({ id }) => ({ id, revoked_at: tx.now })),
+  );
+  for (const row of live) tx.emit(row.workspace_id, "credential.revoked", namesOf(row), actor);
 }

@@ -18,7 +18,18 @@ export function endRevokedSockets({ bus, channels, store, clock, log, onStop }: 
     end((caller) => caller.id === userId && caller.workspaceId === workspaceId && !caller.isInstanceAdmin);
   }
 
-  bus.subscribe("credential.revoked", ({ data }) => end(({ proof }) => proof.id === data.credential_id));
+  /** A change of provider revokes a whole fleet's credentials, which share one pass over the sockets. */
+  const revokedTogether = new Set<unknown>();
+  function endTogether(): void {
+    channels.disconnect((principal) => revokedTogether.has(callerOf(principal).proof.id));
+    revokedTogether.clear();
+  }
+
+  bus.subscribe("credential.revoked", ({ data }) => {
+    if (data.kind !== "provider") return end(({ proof }) => proof.id === data.credential_id);
+    if (revokedTogether.size === 0) setImmediate(endTogether);
+    revokedTogether.add(data.credential_id);
+  });
   bus.subscribe("session.ended", ({ data }) => end(({ proof }) => proof.id === data.session_id));
   bus.subscribe("member.removed", ({ data, workspace_id }) => endMember(data.user_id, workspace_id));
   bus.subscribe("member.updated", ({ data, workspace_id }) => {

@@ -3,7 +3,7 @@ import { type Envelope, matchesPattern } from "../../../contract/events.ts";
 /** The first match counts. CEF calls 0-3 low, 4-6 medium, 7-8 high and 9-10 very high. */
 const SEVERITIES: [severity: number, patterns: string[]][] = [
   [9, ["admin.recovered", "store.restored"]],
-  [7, ["access.*", "workspace.deleted", "command.vetoed", "audit_export.*"]],
+  [7, ["access.*", "workspace.deleted", "command.vetoed", "audit_export.*", "idp.*"]],
   [
     6,
     [

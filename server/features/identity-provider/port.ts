@@ -1,0 +1,32 @@
+import type { Actor } from "../../contract/events.ts";
+import type { IdentityProvider, IdentityProviderChange } from "../../contract/identity-provider.ts";
+import type { JsonObject } from "../../contract/json.ts";
+import type { Agent } from "../../platform/store/models.ts";
+import type { Db, Transaction } from "../../platform/store/types.ts";
+
+/** What a provider says of a token that it stands behind. */
+export interface Vouched {
+  externalId: string;
+  claims: JsonObject;
+  /** In milliseconds; infinite if the provider does not say. */
+  expiresAt: number;
+}
+
+export interface Verified extends Vouched {
+  /** Of the settings that it was checked against. */
+  revision: string;
+}
+
+export interface IdentityProviderPort {
+  read(db: Db, workspaceId: string): Promise<IdentityProvider | null>;
+  /** Throws a 422 if the URL is refused. It may ask DNS, so call it before the write. */
+  check(change: IdentityProviderChange): Promise<void>;
+  /** Says whether anything changed. If not, nothing is logged. */
+  put(tx: Transaction, workspaceId: string, change: IdentityProviderChange, actor: Actor): Promise<boolean>;
+  /** Says whether there was one. */
+  remove(tx: Transaction, workspaceId: string, actor: Actor): Promise<boolean>;
+  /** Throws a 401 if the token does not hold, and a 503 if that cannot be known. It uses the network. */
+  verify(workspaceId: string, token: string): Promise<Verified>;
+  /** The agent that the token stands for. Throws a 503 if the settings have changed since. */
+  findAgent(db: Db, workspaceId: string, verified: Verified): Promise<Agent | null>;
+}
