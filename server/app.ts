@@ -26,6 +26,7 @@ import { mountJoining } from "./features/joining/index.ts";
 import { mountLog } from "./features/log/index.ts";
 import { mountMetrics } from "./features/metrics/index.ts";
 import { mountMissions } from "./features/missions/index.ts";
+import { mountOidc } from "./features/oidc/index.ts";
 import { mountOpenApi } from "./features/openapi/index.ts";
 import { mountOta } from "./features/ota/index.ts";
 import { mountPolicies } from "./features/policies/index.ts";
@@ -173,7 +174,8 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   };
 
   const access = mountAccess(context, gate);
-  mountSignIn(context, providerSessions(gate), config.publicUrl);
+  const signIn = mountSignIn(context, providerSessions(gate), config.publicUrl);
+  mountOidc(context, { access, signIn });
   const topics = mountTopics(context);
   const policies = mountPolicies(context);
   const identityProvider = mountIdentityProvider(context, access, agentCredentials);

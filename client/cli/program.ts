@@ -20,6 +20,7 @@ import { identityProviderCommands } from "./commands/identity-provider.ts";
 import { keygenCommand } from "./commands/keygen.ts";
 import { memberCommands } from "./commands/members.ts";
 import { missionCommands } from "./commands/missions.ts";
+import { oidcCommands } from "./commands/oidc.ts";
 import { otaCommands } from "./commands/ota.ts";
 import { policyCommands } from "./commands/policies.ts";
 import { replayCommands } from "./commands/replays.ts";
@@ -64,6 +65,7 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   memberCommands,
   directoryCommands,
   credentialCommands,
+  oidcCommands,
   keygenCommand,
   identityProviderCommands,
   workspaceCommands,

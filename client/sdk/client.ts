@@ -17,6 +17,7 @@ import { type Invites, invites } from "./resources/invites.ts";
 import { type JoinTokens, joinTokens } from "./resources/join-tokens.ts";
 import { type Members, members } from "./resources/members.ts";
 import { type Missions, missions } from "./resources/missions.ts";
+import { type OidcProviders, oidcProviders } from "./resources/oidc-providers.ts";
 import { type OtaUpdates, otaUpdates } from "./resources/ota-updates.ts";
 import { type Policies, policies } from "./resources/policies.ts";
 import { type Replays, replays } from "./resources/replays.ts";
@@ -62,6 +63,7 @@ export interface Client {
   joinTokens: JoinTokens;
   members: Members;
   missions: Missions;
+  oidcProviders: OidcProviders;
   otaUpdates: OtaUpdates;
   policies: Policies;
   robots: Robots;
@@ -108,6 +110,7 @@ export function createClient(options: ClientOptions): Client {
     joinTokens: joinTokens(request),
     members: members(request),
     missions: missions(request),
+    oidcProviders: oidcProviders(request),
     otaUpdates: otaUpdates(request),
     policies: policies(request),
     robots: robots(request),

@@ -106,6 +106,7 @@ export type {
   MissionStatusUpdate,
   NewMission,
 } from "../../server/contract/missions.ts";
+export type { NewOidcProvider, OidcProvider, OidcProviderChange } from "../../server/contract/oidc.ts";
 export type {
   NewOtaUpdate,
   OtaInstall,

@@ -1,4 +1,5 @@
 import { expect, onTestFinished } from "vitest";
+import { oidcTour } from "../oidc/tour.ts";
 import { joinAgent } from "../support/agent.ts";
 import { startReceiver } from "../support/receiver.ts";
 import { PASSWORD } from "../support/server.ts";
@@ -10,6 +11,7 @@ import { membership } from "./membership.ts";
  * and resolves to its reply. `as` is an owner unless given.
  */
 export const TOURS = {
+  oidcTour,
   agentIdentity,
 
   membership,

@@ -57,6 +57,10 @@ function sentence(type: string, data: JsonObject, agent: string): string {
       );
     case "access.sign_in_failed":
       return withDetail(`Failed sign-in${at("email") && ` as ${at("email")}`}${times}`, words("reason"));
+    case "oidc_provider.created":
+    case "oidc_provider.updated":
+    case "oidc_provider.deleted":
+      return `OIDC provider ${at("new", "name") || at("old", "name")} ${type.slice("oidc_provider.".length)}`;
     case "store.restored":
       return "The store was restored from a backup";
     case "idp.configured":
@@ -174,6 +178,8 @@ function pageOf(type: string, data: JsonObject, agentId: string): string | null 
       return "/settings/directory";
     case "idp":
       return "/settings/agent-identity";
+    case "oidc_provider":
+      return "/settings/oidc";
     case "audit_export":
       return "/audit/export";
     case "mission":
