@@ -6,7 +6,7 @@ import { planSync } from "../../server/features/directory/plan.ts";
 
 const operator = (id, role, subjects = []) => ({
   id,
-  name: id,
+  email: `${id}@example.com`,
   role,
   subjects,
   emails: [`${id}@example.com`],
@@ -92,4 +92,12 @@ it("lifts a bar when its holder is listed under a new id", () => {
     { entries: [{ external_id: "a2", email: "a@example.com" }], remove_unlisted: true },
   );
   expect([...entries.keys()]).toEqual(["b", "a2"]);
+});
+
+it("bars an unlisted subject until it or its email is listed", () => {
+  const operators = [operator("a", "member", ["S1"])];
+  const stored = plan({ operators }, { entries: [], remove_unlisted: true }).entries;
+  expect(stored.get("s1")).toMatchObject({ disabled: true });
+  const back = { entries: [{ external_id: "uid-a", email: "a@example.com" }], remove_unlisted: true };
+  expect([...plan({ stored }, back).entries.keys()]).toEqual(["uid-a"]);
 });

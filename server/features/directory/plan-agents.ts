@@ -1,5 +1,5 @@
 import { keyOf } from "./assigned-role.ts";
-import type { ByKey, Listed } from "./entries.ts";
+import { type ByKey, bareEntry, type Listed } from "./entries.ts";
 import { emptyPart, type Part } from "./plan-operators.ts";
 
 export interface KnownAgent {
@@ -57,7 +57,7 @@ export function planAgents(
     if (!entry) {
       if (!removeUnlisted || !agent.external_id) continue;
       remove(agent, "unlisted");
-      part.departed.push(agent.external_id);
+      part.departed.push(bareEntry(agent.external_id));
       continue;
     }
     const { external_id, tags, disabled } = entry;

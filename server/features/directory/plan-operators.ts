@@ -1,14 +1,15 @@
 import { ROLES, type Role } from "../../contract/access.ts";
 import type { Principal } from "../../platform/principal.ts";
 import { keyOf } from "./assigned-role.ts";
-import type { ByKey, Entry } from "./entries.ts";
+import { type ByKey, bareEntry, type Entry } from "./entries.ts";
 
 export interface Operator {
   id: string;
-  name: string;
+  email: string;
   role: Role;
   /** Their ids at this workspace's sign-in providers. */
   subjects: string[];
+  /** The account's, and those that the providers gave. */
   emails: string[];
 }
 
@@ -25,8 +26,8 @@ export interface Part<Change> {
   errors: string[];
   /** The keys of the entries that match someone. */
   mapped: Set<string>;
-  /** The external ids of those removed for being unlisted. */
-  departed: string[];
+  /** Entries for those who are removed for being unlisted. */
+  departed: Entry[];
 }
 
 export function emptyPart<Change>(): Part<Change> {
@@ -69,7 +70,7 @@ export function planOperators(
   const part = emptyPart<OperatorChange>();
   const spared: Entry[] = [];
   const [listedFor, storedFor] = [matcher(listed), matcher(stored)];
-  const wanted: (OperatorChange & { unlistedIds?: string[] })[] = [];
+  const wanted: (OperatorChange & { unlisted?: Entry[] })[] = [];
   for (const operator of operators) {
     const entries = listedFor(operator);
     for (const { external_id } of entries) part.mapped.add(keyOf(external_id));
@@ -77,8 +78,12 @@ export function planOperators(
       const role = wantedRole(operator, entries);
       if (role !== operator.role) wanted.push({ operator, role });
     } else if (removeUnlisted && operator.id !== caller.id) {
-      const unlistedIds = [...operator.subjects, ...storedFor(operator).map((entry) => entry.external_id)];
-      if (unlistedIds.length > 0) wanted.push({ operator, role: null, unlistedIds });
+      const asSignedIn = operator.subjects.map((subject) => ({
+        ...bareEntry(subject),
+        email: operator.email,
+      }));
+      const unlisted = [...asSignedIn, ...storedFor(operator)];
+      if (unlisted.length > 0) wanted.push({ operator, role: null, unlisted });
     }
   }
 
@@ -86,8 +91,8 @@ export function planOperators(
   const turn = ({ operator, role }: OperatorChange): number =>
     role === "owner" ? 0 : operator.id === caller.id ? 2 : 1;
   let owners = operators.filter(({ role }) => role === "owner").length;
-  for (const { operator, role, unlistedIds } of wanted.sort((a, b) => turn(a) - turn(b))) {
-    const { name, role: before } = operator;
+  for (const { operator, role, unlisted } of wanted.sort((a, b) => turn(a) - turn(b))) {
+    const { email: name, role: before } = operator;
     if ((role === "owner" || before === "owner") && caller.role !== "owner") {
       part.errors.push(`${name} stays ${before}: only an owner may make or change an owner`);
       spared.push(...listedFor(operator));
@@ -97,11 +102,11 @@ export function planOperators(
     } else {
       owners += Number(role === "owner") - Number(before === "owner");
       part.changes.push({ operator, role });
-      part.departed.push(...(unlistedIds ?? []));
+      part.departed.push(...(unlisted ?? []));
       part.actions.push(
         role
           ? `change the role of ${name} from ${before} to ${role}`
-          : `remove operator ${name} (${unlistedIds ? "unlisted" : "disabled"})`,
+          : `remove operator ${name} (${unlisted ? "unlisted" : "disabled"})`,
       );
     }
   }

@@ -1,7 +1,7 @@
 import { type DirectorySyncResult, MAX_STORED_ENTRIES } from "../../contract/directory.ts";
 import { ProblemError } from "../../platform/problem.ts";
 import { keyOf } from "./assigned-role.ts";
-import { type ByKey, bareEntry, type Entry, type Listed } from "./entries.ts";
+import type { ByKey, Entry, Listed } from "./entries.ts";
 import { type AgentChange, type KnownAgent, planAgents } from "./plan-agents.ts";
 import { type Operator, type OperatorChange, planOperators, type Terms } from "./plan-operators.ts";
 
@@ -62,10 +62,12 @@ export function planSync(roster: Roster, listed: ByKey<Listed>, terms: Terms): P
 }
 
 /** The unlisted who stay on file as disabled. Forgotten, they would be seated again at their next sign-in. */
-function barred(stored: ByKey<Entry>, listed: ByKey<Entry>, departed: string[]): ByKey<Entry> {
+function barred(stored: ByKey<Entry>, listed: ByKey<Entry>, departed: Entry[]): ByKey<Entry> {
   const kept = new Map([...stored].filter(([, { disabled }]) => disabled));
-  for (const id of departed)
-    kept.set(keyOf(id), { ...(stored.get(keyOf(id)) ?? bareEntry(id)), disabled: true });
+  for (const entry of departed) {
+    const key = keyOf(entry.external_id);
+    kept.set(key, { ...(stored.get(key) ?? entry), disabled: true });
+  }
   const listedNames = new Set<string | null>([...listed].flatMap(([key, { email }]) => [key, email ?? key]));
   const absent = [...kept].filter(([key, { email }]) => !listedNames.has(key) && !listedNames.has(email));
   // The oldest make room, so that a long history never stops a sync.
