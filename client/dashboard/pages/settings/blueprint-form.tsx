@@ -39,6 +39,7 @@ export function ApplyBlueprint() {
           <Field label="File" error={open.error?.message}>
             <Input
               type="file"
+              style={{ height: "auto", padding: 4 }}
               accept=".json,.yaml,.yml"
               disabled={pending}
               onClick={({ currentTarget }) => Object.assign(currentTarget, { value: "" })}
