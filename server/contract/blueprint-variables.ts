@@ -1,7 +1,7 @@
 import type { Blueprint } from "./blueprints.ts";
 import { isJsonObject, type JsonObject } from "./json.ts";
 
-const SECRETS = /^(network_admin_token|audit_export\.token|identity_provider\.\w*secret)$/;
+const SECRETS = /^(network_admin_token|audit_export\.token|identity_provider\.secret)$/;
 const ADDRESSES = /^(audit_export\.endpoint|webhooks\[\d+\]\.url|identity_provider\.(url|issuer|client_id))$/;
 /** `$${`, `${NAME}`, `${NAME:-default}`, or a `${` that begins none of them. */
 const REFERENCE = /\$\$\{|\$\{(?:([A-Za-z_]\w*)(?::-([^{}]*))?\})?/g;
@@ -63,5 +63,7 @@ export function withVariables(exported: Blueprint): JsonObject {
   const refer = (section: unknown, key: string, name: string): unknown =>
     Object.assign(section as JsonObject, { [key]: `\${${name}:-}` });
   if (exported.audit_export?.format === "splunk_hec") refer(file.audit_export, "token", "AUDIT_EXPORT_TOKEN");
+  if (exported.identity_provider?.algorithm === "HS256")
+    refer(file.identity_provider, "secret", "IDENTITY_PROVIDER_SECRET");
   return file;
 }

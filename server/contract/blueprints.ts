@@ -3,6 +3,7 @@ import { role } from "./access.ts";
 import { newAgent } from "./agents.ts";
 import { auditExportChange } from "./audit-export.ts";
 import { fleetSettingsChange } from "./fleet-settings.ts";
+import { identityProviderChange } from "./identity-provider.ts";
 import { MAX_POLICIES, newPolicy } from "./policies.ts";
 import { queryFlag, text, uuid } from "./primitives.ts";
 import { MAX_WEBHOOKS, newWebhook } from "./webhooks.ts";
@@ -63,6 +64,7 @@ export const blueprint = z
     join_rule: joinRule.optional(),
     enterprise: z.boolean().optional().describe("Accepted, and without effect: every feature is on"),
     policy: workspacePolicyChange.optional(),
+    identity_provider: identityProviderChange.nullish().describe("For agents' tokens. Null removes it"),
     audit_export: auditExport.nullish().describe("Null removes it"),
     webhooks: z.array(newWebhook).max(MAX_WEBHOOKS).optional().describe("Matched by `url`"),
     roles: roles.optional().describe("By email or external id. Null takes back a role assigned ahead"),

@@ -3,12 +3,14 @@ import type { AccessPort } from "../access/port.ts";
 import type { AgentsPort } from "../agents/port.ts";
 import type { AuditExportPort } from "../audit-export/port.ts";
 import type { FleetPort } from "../fleet/port.ts";
+import type { IdentityProviderPort } from "../identity-provider/port.ts";
 import type { WebhookPort } from "../webhooks/port.ts";
 import { createApply } from "./apply.ts";
 import { blueprintRoutes } from "./routes.ts";
 import { agentsSection } from "./sections/agents.ts";
 import { auditExportSection } from "./sections/audit-export.ts";
 import { fleetSettingsSection } from "./sections/fleet-settings.ts";
+import { identityProviderSection } from "./sections/identity-provider.ts";
 import { policiesSection } from "./sections/policies.ts";
 import { rolesSection } from "./sections/roles.ts";
 import { webhooksSection } from "./sections/webhooks.ts";
@@ -19,6 +21,7 @@ interface Ports {
   agents: AgentsPort;
   auditExport: AuditExportPort;
   fleet: FleetPort;
+  identityProvider: IdentityProviderPort;
   webhooks: WebhookPort;
 }
 
@@ -28,6 +31,7 @@ export function mountBlueprints(context: Context, ports: Ports): void {
     workspaceSection,
     auditExportSection(ports.auditExport),
     webhooksSection(ports.webhooks, context.outbound),
+    identityProviderSection(ports.identityProvider),
     policiesSection(context.clock),
     fleetSettingsSection(ports.fleet),
     agentsSection(ports.agents),

@@ -1,7 +1,12 @@
+import { setImmediate } from "node:timers/promises";
 import type { NewAgent } from "../../../contract/agents.ts";
+import { invalid } from "../../../platform/problem.ts";
 import type { AgentsPort } from "../../agents/port.ts";
 import { planList } from "../plan.ts";
 import { at, type Run, type Section } from "../section.ts";
+
+/** Unlike new agents, these are written one by one, and every command waits meanwhile. */
+const MAX_CHANGED = 1000;
 
 /** As it will be stored, or a tag that is listed twice would look like a change every time. */
 function withoutRepeats({ tags, scopes, ...rest }: NewAgent): NewAgent {
@@ -30,12 +35,22 @@ export function agentsSection(port: AgentsPort): Section {
       });
       const current = rows.map((row) => ({ ...port.describe(row, false), row }));
       const plan = planList("slug", current, agents.map(withoutRepeats), prune);
+      const unlisted = plan.remove.filter(({ ephemeral }) => !ephemeral);
+      const changed = unlisted.length + plan.update.length;
+      if (changed > MAX_CHANGED) {
+        throw invalid(
+          `agents: this would update or delete ${changed}, and one apply may ${MAX_CHANGED}. Apply it in parts`,
+        );
+      }
 
-      for (const { row } of plan.remove.filter(({ ephemeral }) => !ephemeral)) {
+      for (const { row } of unlisted) {
+        // SQLite answers at once, so without a pause no socket would be served.
+        await setImmediate();
         await port.remove(tx, row, actor, "blueprint");
         actions.push(`agent ${row.slug} deleted`);
       }
       for (const { stored, wanted, index, fields } of plan.update) {
+        await setImmediate();
         await at(`agents[${index}]`, () => port.update(tx, stored.row, wanted, actor));
         actions.push(`agent ${stored.slug} updated: ${fields.join(", ")}`);
       }
