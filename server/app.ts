@@ -195,7 +195,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   mountLog(context);
   mountAgentImport(context, agents);
   const webhooks = mountWebhooks(context);
-  mountBlueprints(context, { access, agents, auditExport, fleet, webhooks });
+  mountBlueprints(context, { access, agents, auditExport, fleet, identityProvider, webhooks });
   mountRestore(context, commands);
   mountRetention(context, config.retentionDays).holdLog(slowestCursor);
   mountMetrics(context, { server, census: channels.census, token: config.metricsToken });
