@@ -6,7 +6,7 @@ import { planSync } from "../../server/features/directory/plan.ts";
 
 const operator = (id, role, subjects = []) => ({
   id,
-  email: `${id}@example.com`,
+  name: `${id}@example.com`,
   role,
   subjects,
   emails: [`${id}@example.com`],

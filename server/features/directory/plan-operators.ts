@@ -5,7 +5,8 @@ import { type ByKey, bareEntry, type Entry } from "./entries.ts";
 
 export interface Operator {
   id: string;
-  email: string;
+  /** The account's email. */
+  name: string;
   role: Role;
   /** Their ids at this workspace's sign-in providers. */
   subjects: string[];
@@ -80,7 +81,7 @@ export function planOperators(
     } else if (removeUnlisted && operator.id !== caller.id) {
       const asSignedIn = operator.subjects.map((subject) => ({
         ...bareEntry(subject),
-        email: operator.email,
+        email: operator.name,
       }));
       const unlisted = [...asSignedIn, ...storedFor(operator)];
       if (unlisted.length > 0) wanted.push({ operator, role: null, unlisted });
@@ -92,7 +93,7 @@ export function planOperators(
     role === "owner" ? 0 : operator.id === caller.id ? 2 : 1;
   let owners = operators.filter(({ role }) => role === "owner").length;
   for (const { operator, role, unlisted } of wanted.sort((a, b) => turn(a) - turn(b))) {
-    const { email: name, role: before } = operator;
+    const { name, role: before } = operator;
     if ((role === "owner" || before === "owner") && caller.role !== "owner") {
       part.errors.push(`${name} stays ${before}: only an owner may make or change an owner`);
       spared.push(...listedFor(operator));

@@ -32,7 +32,7 @@ async function readOperators(db: Db, workspace_id: string): Promise<Operator[]> 
   const operators = new Map<string, Operator>(
     seats.map(({ user_id: id, role, user: { email } }) => [
       id,
-      { id, email, role: role as Role, subjects: [], emails: [email] },
+      { id, name: email, role: role as Role, subjects: [], emails: [email] },
     ]),
   );
   // Only this workspace's providers: another workspace's could name anyone.
