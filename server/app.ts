@@ -33,6 +33,7 @@ import { mountPolicies } from "./features/policies/index.ts";
 import { mountReplays } from "./features/replays/index.ts";
 import { mountRestore } from "./features/restore/index.ts";
 import { mountRetention } from "./features/retention/index.ts";
+import { mountSaml } from "./features/saml/index.ts";
 import { mountSignIn } from "./features/sign-in/index.ts";
 import { mountTopics } from "./features/topics/index.ts";
 import { mountTraces } from "./features/traces/index.ts";
@@ -176,6 +177,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const access = mountAccess(context, gate);
   const signIn = mountSignIn(context, providerSessions(gate), config.publicUrl);
   mountOidc(context, { access, signIn });
+  mountSaml(context, access, signIn);
   const topics = mountTopics(context);
   const policies = mountPolicies(context);
   const identityProvider = mountIdentityProvider(context, access, agentCredentials);

@@ -18,6 +18,7 @@ import { eventCommands } from "./commands/events.ts";
 import { fleetSettingsCommands } from "./commands/fleet-settings.ts";
 import { identityProviderCommands } from "./commands/identity-provider.ts";
 import { keygenCommand } from "./commands/keygen.ts";
+import { identityCommands } from "./commands/identities.ts";
 import { memberCommands } from "./commands/members.ts";
 import { missionCommands } from "./commands/missions.ts";
 import { oidcCommands } from "./commands/oidc.ts";
@@ -25,6 +26,7 @@ import { otaCommands } from "./commands/ota.ts";
 import { policyCommands } from "./commands/policies.ts";
 import { replayCommands } from "./commands/replays.ts";
 import { robotCommands } from "./commands/robots.ts";
+import { samlCommands } from "./commands/saml.ts";
 import { sendCommand } from "./commands/send.ts";
 import { simulateCommand } from "./commands/simulate.ts";
 import { tailCommand } from "./commands/tail.ts";
@@ -64,6 +66,8 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   whoamiCommand,
   memberCommands,
   directoryCommands,
+  samlCommands,
+  identityCommands,
   credentialCommands,
   oidcCommands,
   keygenCommand,

@@ -22,6 +22,7 @@ import { type OtaUpdates, otaUpdates } from "./resources/ota-updates.ts";
 import { type Policies, policies } from "./resources/policies.ts";
 import { type Replays, replays } from "./resources/replays.ts";
 import { type Robots, robots } from "./resources/robots.ts";
+import { type SamlProviders, samlProviders } from "./resources/saml-providers.ts";
 import { type Sessions, sessions } from "./resources/sessions.ts";
 import { type Traces, traces } from "./resources/traces.ts";
 import { type Webhooks, webhooks } from "./resources/webhooks.ts";
@@ -68,6 +69,7 @@ export interface Client {
   policies: Policies;
   robots: Robots;
   replays: Replays;
+  samlProviders: SamlProviders;
   sessions: Sessions;
   traces: Traces;
   webhooks: Webhooks;
@@ -115,6 +117,7 @@ export function createClient(options: ClientOptions): Client {
     policies: policies(request),
     robots: robots(request),
     replays: replays(request),
+    samlProviders: samlProviders(request),
     sessions: sessions(request),
     traces: traces(request),
     webhooks: webhooks(request),

@@ -134,6 +134,13 @@ export type {
   ReplayOrder,
   ReplayStatus,
 } from "../../server/contract/replays.ts";
+export type {
+  NewSamlProvider,
+  SamlAttrMapping,
+  SamlProvider,
+  SamlProviderChange,
+} from "../../server/contract/saml.ts";
+export type { Identity, SignInProvider } from "../../server/contract/sign-in.ts";
 export type { WorkspaceSummary } from "../../server/contract/summary.ts";
 export { nestSteps, type StepNode } from "../../server/contract/trace-tree.ts";
 export type {

@@ -13,10 +13,12 @@ export function ProviderButtons() {
   }, []);
   if (providers.length === 0) return null;
 
+  // A link into a workspace offers its own providers, if it has any.
+  const own = providers.filter(({ workspace_id }) => location.pathname.startsWith(`/w/${workspace_id}`));
   const query = new URLSearchParams({ relay: location.pathname + location.search });
   return (
     <nav className="stack" aria-label="Sign-in providers">
-      {providers.map(({ id, name, start_path }) => (
+      {(own.length > 0 ? own : providers).map(({ id, name, start_path }) => (
         <a key={id} className="button" href={`${start_path}?${query}`}>
           <span className="truncate">Sign in with {name}</span>
         </a>

@@ -23,6 +23,7 @@ type Denial = {
 /** Picks the refusals of access out of all that routes, sockets and channels turn down. */
 export class Denials implements RefusalListener<Principal> {
   readonly #log: RefusalLog;
+  readonly #overlooked = new WeakSet<FastifyRequest>();
   readonly #addressOf: (peer: Peer) => string | null;
 
   constructor(log: RefusalLog, trustedProxies: readonly string[]) {
@@ -30,8 +31,13 @@ export class Denials implements RefusalListener<Principal> {
     this.#addressOf = createAddressReader(trustedProxies);
   }
 
+  /** For a request whose failure has an event of its own. */
+  overlook(request: FastifyRequest): void {
+    this.#overlooked.add(request);
+  }
+
   requestFailed(request: FastifyRequest, error: unknown): void {
-    if (!(error instanceof ProblemError)) return;
+    if (!(error instanceof ProblemError) || this.#overlooked.has(request)) return;
     const known = error instanceof KnownRefusal ? error.subject : undefined;
     if (!known && error.statusCode !== 401 && error.statusCode !== 403) return;
     // The route's pattern, because a path or a query may hold a token or another workspace's ids.

@@ -8,7 +8,7 @@ import { sessionCookie } from "./cookie.ts";
 import { endSessions } from "./end-sessions.ts";
 import { openSession, SESSION_SECONDS } from "./open-session.ts";
 
-export function providerSessions({ settings, refusals }: Gate): ProviderSessions {
+export function providerSessions({ settings, refusals, denials }: Gate): ProviderSessions {
   return {
     async open(tx, { ip, protocol }, terms) {
       const { token } = await openSession(tx, terms, { workspaceId: terms.workspace_id, address: ip });
@@ -31,8 +31,9 @@ export function providerSessions({ settings, refusals }: Gate): ProviderSessions
       return proof.id;
     },
 
-    noteFailure({ ip }, workspaceId, details) {
-      const whole = { ...details, user_id: null, email: null, address: asAddress(ip) };
+    noteFailure(request, workspaceId, details) {
+      denials.overlook(request);
+      const whole = { ...details, user_id: null, email: null, address: asAddress(request.ip) };
       refusals.note({ ...STRANGER, workspaceId, type: "access.sign_in_failed", details: whole });
     },
   };

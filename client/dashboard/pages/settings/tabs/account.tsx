@@ -2,6 +2,7 @@ import { type ChangeEvent, type FormEvent, useState } from "react";
 import type { TabDefinition } from "../../../app/tabbed-page.tsx";
 import { Button, Card, Details, ErrorNotice, Field, humanize, Input, toast } from "../../../kit/index.ts";
 import { useAction, useMe } from "../../../live/index.ts";
+import { LinkedProviders } from "../linked-providers.tsx";
 
 export default {
   id: "account",
@@ -42,6 +43,7 @@ function Account() {
       <Card>
         <Details items={{ Email: principal.name, "Role in this workspace": role && humanize(role) }} />
       </Card>
+      <LinkedProviders />
       <Card title="Password">
         <form className="stack" onSubmit={submit}>
           <input hidden readOnly autoComplete="username" value={principal.name} />

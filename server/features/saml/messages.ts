@@ -1,0 +1,94 @@
+import { DOMParser } from "@xmldom/xmldom";
+import { ProblemError } from "../../platform/problem.ts";
+
+export const MAX_MESSAGE_BYTES = 256 * 1024;
+/** Checking a signature holds the event loop for a time that grows with the nodes, and anyone may ask for it. */
+const MOST_MARKS = 4000;
+const LONGEST_CAUSE = 300;
+const SKEW_MS = 60_000;
+
+export function refused(code: string, detail: string): ProblemError {
+  return new ProblemError(403, code, detail);
+}
+
+const unreadable = (field: string, cause: string): ProblemError =>
+  new ProblemError(400, "unreadable", `${field}: ${cause}`);
+
+/** The root of a message, which nothing has verified yet. */
+export function parseMessage(xml: string, field: string, rootName: string): Element {
+  if (/<!(DOCTYPE|ENTITY)/i.test(xml)) throw unreadable(field, "must not have a DOCTYPE");
+  if ((xml.match(/[<=]/g)?.length ?? 0) > MOST_MARKS) {
+    throw new ProblemError(413, "payload_too_large", `${field}: has over ${MOST_MARKS} tags and attributes`);
+  }
+  const fail = (): never => {
+    throw unreadable(field, `is not a SAML ${rootName} in base64`);
+  };
+  const root = new DOMParser({ errorHandler: fail }).parseFromString(xml, "text/xml")?.documentElement;
+  return root?.localName === rootName ? root : fail();
+}
+
+/** The elements at a path of local names below `parent`. */
+export function childrenAt(parent: Element, ...path: string[]): Element[] {
+  return path.reduce(
+    (found, name) =>
+      found.flatMap((element) =>
+        (Array.from(element.childNodes) as Element[]).filter(({ localName }) => localName === name),
+      ),
+    [parent],
+  );
+}
+
+/** Runs one of the library's checks, and turns what it throws into a refusal. */
+export async function verified<Result>(check: Promise<Result>): Promise<Result> {
+  try {
+    return await check;
+  } catch (error) {
+    const cause = (error as Error).message.slice(0, LONGEST_CAUSE);
+    if (cause.startsWith("SAML provider returned")) throw refused("provider_refused", cause);
+    if (/^Invalid (\w+ )?signature/.test(cause)) {
+      throw refused(
+        "invalid_signature",
+        "The message is unsigned, altered, or not signed with this provider's certificate",
+      );
+    }
+    if (/audience/i.test(cause)) throw refused("wrong_audience", cause);
+    if (/issuer/i.test(cause)) throw refused("wrong_issuer", cause);
+    if (/decryption key/.test(cause)) {
+      throw refused(
+        "invalid_message",
+        "Encrypted assertions are not supported. Turn encryption off at the provider",
+      );
+    }
+    throw refused("invalid_message", `The message is not valid SAML: ${cause}`);
+  }
+}
+
+export function checkDestination(root: Element, expected: string): void {
+  const destination = root.getAttribute("Destination");
+  if (destination && destination !== expected)
+    throw refused("wrong_recipient", `The Destination must be ${expected}`);
+}
+
+/**
+ * Checks `now` against the bounds on `root` and `bounded`, and that `root` was issued within `lifeMs`. Returns when
+ * the message stops being believed.
+ */
+export function checkTimes(root: Element, bounded: Element[], now: number, lifeMs: number): Date {
+  const timesOf = (name: string): number[] =>
+    [root, ...bounded].flatMap((element) => element.getAttribute(name) || []).map(parseUtc);
+  const issuedAt = parseUtc(root.getAttribute("IssueInstant") ?? "");
+  const from = Math.max(issuedAt, ...timesOf("NotBefore")) - SKEW_MS;
+  const until = Math.min(issuedAt + lifeMs, ...timesOf("NotOnOrAfter")) + SKEW_MS;
+  if (Number.isNaN(from + until))
+    throw refused("invalid_message", "The message has a time that cannot be read");
+  if (now < from)
+    throw refused("not_yet_valid", "The message is not valid yet. Compare the two servers' clocks");
+  if (now >= until)
+    throw refused("expired", "The message has expired. Try again, or compare the two servers' clocks");
+  return new Date(until);
+}
+
+/** SAML's times are UTC, also where the `Z` is left out. */
+function parseUtc(text: string): number {
+  return Date.parse(/(Z|[+-]\d\d:\d\d)$/.test(text) ? text : `${text}Z`);
+}
