@@ -12,6 +12,10 @@ const PUBLIC_ROUTES = [
   "GET /api/v1/oidc/providers/:id/callback",
   "GET /api/v1/oidc/providers/:id/start",
   "GET /api/v1/openapi.json",
+  "GET /api/v1/saml/:id/metadata",
+  "GET /api/v1/saml/:id/slo",
+  "GET /api/v1/saml/:id/sso-start",
+  "GET /api/v1/saml/providers",
   "GET /api/v1/sign_in/providers",
   "GET /healthz",
   "GET /readyz",
@@ -19,6 +23,8 @@ const PUBLIC_ROUTES = [
   "POST /api/v1/agents/enrol",
   "POST /api/v1/invites/redeem",
   "POST /api/v1/join_tokens/redeem",
+  "POST /api/v1/saml/:id/acs",
+  "POST /api/v1/saml/:id/slo",
   "POST /api/v1/sessions",
 ];
 
@@ -129,6 +135,8 @@ describe.each(engines)("every route on %s", (engine) => {
   it("refuses a cookie's change from another site", async () => {
     const { session } = await server.operator("owner");
     for (const route of server.app.routes.filter(({ method }) => method !== "GET" && method !== "HEAD")) {
+      // An identity provider's page posts to these, and they read no session.
+      if (route.url.startsWith("/api/v1/saml/")) continue;
       const { body } = await callRoute(session, route, undefined, { origin: "https://elsewhere.example" });
       expect(body.code, routeName(route)).toBe("cross_site");
     }

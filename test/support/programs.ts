@@ -31,6 +31,9 @@ function debianPostgresFolders(): string[] {
 
 const initdb = find("CONTROLBUS_TEST_INITDB", ["initdb"], [...PATH_FOLDERS, ...debianPostgresFolders()]);
 
+const php = find("CONTROLBUS_TEST_PHP", ["php"]);
+const simplesamlphp = process.env.CONTROLBUS_TEST_SIMPLESAMLPHP ?? "/usr/share/simplesamlphp/www";
+
 /** Where the optional programs are. A suite that needs one starts with `describe.skipIf(!programs.redis)`. */
 export const programs = {
   /** The folder that holds `initdb` and `postgres`. */
@@ -38,6 +41,9 @@ export const programs = {
   redis: find("CONTROLBUS_TEST_REDIS", ["redis-server"]),
   nginx: find("CONTROLBUS_TEST_NGINX", ["nginx"], [...PATH_FOLDERS, "/usr/sbin"]),
   slapd: find("CONTROLBUS_TEST_SLAPD", ["slapd"], [...PATH_FOLDERS, "/usr/sbin"]),
+  php,
+  /** The folder of its pages. */
+  simplesamlphp: php && existsSync(simplesamlphp) ? simplesamlphp : undefined,
   chromium: find("CONTROLBUS_TEST_CHROMIUM", ["chromium", "chromium-browser", "google-chrome", "chrome"]),
 };
 
@@ -46,6 +52,8 @@ const ADVICE = {
   redis: "Redis: put redis-server on the PATH, or set CONTROLBUS_TEST_REDIS",
   nginx: "nginx: put nginx on the PATH, or set CONTROLBUS_TEST_NGINX",
   slapd: "OpenLDAP: put slapd on the PATH, or set CONTROLBUS_TEST_SLAPD",
+  simplesamlphp:
+    "SimpleSAMLphp: install it and php, or set CONTROLBUS_TEST_SIMPLESAMLPHP and CONTROLBUS_TEST_PHP",
   chromium: "Chromium: put chromium on the PATH, or set CONTROLBUS_TEST_CHROMIUM",
 };
 

@@ -5,6 +5,7 @@ import { startReceiver } from "../support/receiver.ts";
 import { PASSWORD } from "../support/server.ts";
 import { agentIdentity } from "./agent-identity.ts";
 import { membership } from "./membership.ts";
+import { samlTour } from "./saml.ts";
 
 /**
  * Calls each route that changes something. `change(type, route, {id, body, as})` expects that call to log that type,
@@ -14,6 +15,7 @@ export const TOURS = {
   oidcTour,
   agentIdentity,
 
+  saml: samlTour,
   membership,
   async access(change, server) {
     const email = "toured@example.com";
