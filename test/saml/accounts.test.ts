@@ -19,6 +19,7 @@ describe.each(engines)("the account that a provider signs in, on %s", (engine) =
     const { owner, idp } = await setUp();
     const victim = await server.otherWorkspace();
     const admin = (await me(server.admin)).principal;
+    await bodyOf(owner.delete(`/members/${admin.id}`));
     for (const { id, email } of [victim, { id: admin.id, email: admin.name }]) {
       const { client } = await idp.signIn({ nameId: email, email });
       expect((await me(client)).principal.id).not.toBe(id);
@@ -44,9 +45,26 @@ describe.each(engines)("the account that a provider signs in, on %s", (engine) =
     const { client } = await idp.signIn({ email });
     const other = await server.otherWorkspace();
     expect((await other.post("/members", { email, role: "admin" })).status).toBe(422);
+    const invite = await bodyOf(other.post("/invites", { email, role: "admin" }));
+    expect((await client.post(`/invites/${invite.id}/accept`)).status).toBe(403);
     const added = await bodyOf(other.post("/members", { email, role: "admin", password: PASSWORD }));
     expect(added.account_created).toBe(true);
     expect((await client.get("/me", undefined, inside(other))).status).toBe(404);
+  });
+
+  it("takes the role that the directory holds for it, and needs a role and a free seat", async () => {
+    const { owner, idp } = await setUp({ default_role: null });
+    expect((await idp.signIn()).code).toBe("not_a_member");
+    expect((await bodyOf(owner.get("/identities"))).data).toEqual([]);
+    const entries = ["ADA", "bob"].map((external_id) => ({ external_id, role: "admin" }));
+    await bodyOf(owner.post("/directory_sync", { entries }));
+    expect((await me((await idp.signIn()).client)).role).toBe("admin");
+
+    await bodyOf(owner.patch("/workspace/policy", { max_members: 3 }));
+    expect((await idp.signIn({ nameId: "bob" })).status).toBe(409);
+    expect((await idp.signIn()).status).toBe(302);
+    await bodyOf(owner.post("/directory_sync", { entries: [{ external_id: "ada", disabled: true }] }));
+    expect((await idp.signIn()).code).toBe("directory_disabled");
   });
 
   it("is linked by its holder, and then reaches only the provider's workspace", async () => {

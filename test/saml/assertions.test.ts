@@ -165,7 +165,11 @@ describe("what an assertion must be", () => {
       await mapped.signIn({ nameId, attributes, format: NAME_ID_FORMATS.transient });
     const { data } = await bodyOf(mine.get("/identities"));
     expect(data).toMatchObject([{ subject: "zoe@acme.test", email: "zoe@acme.test", name: "Zoë Ng" }]);
-    expect((await bodyOf(mine.get("/members"))).data.map(({ role }) => role)).toEqual(["owner", "member"]);
+    expect((await bodyOf(mine.get("/members"))).data.map(({ role }) => role)).toEqual([
+      "owner",
+      "owner",
+      "member",
+    ]);
   });
 });
 

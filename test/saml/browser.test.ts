@@ -33,7 +33,6 @@ describe.skipIf(!programs.chromium || !programs.simplesamlphp)("SimpleSAMLphp in
     await form.getByText("Use an https address.").waitFor();
     await form.getByText("not a certificate").waitFor();
     await expectAccessible(admin.page);
-    await admin.page.screenshot({ path: "/tmp/saml-1.png" }); // SHOT
     await form.getByLabel("SSO URL").fill(idp.sso_url);
     await form
       .getByLabel("Or upload it")
@@ -42,15 +41,12 @@ describe.skipIf(!programs.chromium || !programs.simplesamlphp)("SimpleSAMLphp in
     await form.getByLabel("Email attribute").fill("mail");
     await form.getByRole("button", { name: "Save" }).click();
     await form.getByText("Metadata URL", { exact: true }).waitFor();
-    await admin.page.screenshot({ path: "/tmp/saml-2.png" }); // SHOT
     const [{ id, sp }] = (await bodyOf(owner.get(PROVIDERS))).data;
     idp.trust((await visit(server, sp.metadata_url)).text);
 
     const wanted = `/w/${owner.workspaceId}/settings/members`;
     const { page } = await stage.visit(wanted, { origins });
     const button = page.getByRole("link", { name: "Sign in with Acme <SSO>" });
-    await button.waitFor();
-    await page.screenshot({ path: "/tmp/saml-3.png" }); // SHOT
     await button.click();
     await enterPassword(page);
     await page.getByRole("row", { name: /ada@acme.test You/ }).waitFor();
@@ -60,8 +56,9 @@ describe.skipIf(!programs.chromium || !programs.simplesamlphp)("SimpleSAMLphp in
 
     const status = async () => (await page.request.get(`${server.url}/api/v1/me`)).status();
     const back = `${idp.origin}/logout.php`;
-    await page.goto(`${idp.slo_url}?ReturnTo=${back}`);
-    expect([page.url(), await status()]).toEqual([back, 401]);
+    await page.goto(`${idp.slo_url}?ReturnTo=${back}`, { waitUntil: "commit" });
+    await page.waitForURL(back);
+    expect(await status()).toBe(401);
 
     const unasked = `${idp.sso_url}?spentityid=${encodeURIComponent(sp.entity_id)}&RelayState=/healthz`;
     await page.goto(unasked);
@@ -72,14 +69,11 @@ describe.skipIf(!programs.chromium || !programs.simplesamlphp)("SimpleSAMLphp in
     await page.waitForURL(`${server.url}/healthz`);
     expect(await status()).toBe(200);
 
-    await admin.page.keyboard.press("Escape");
-    await admin.page.screenshot({ path: "/tmp/saml-4.png" }); // SHOT
     await bodyOf(owner.delete(`/members/${identity.user_id}`));
     await admin.goto("/settings/account");
     await admin.page.getByRole("button", { name: "Link Acme" }).click();
     await enterPassword(admin.page);
     await admin.page.getByRole("button", { name: "Unlink Acme" }).waitFor();
-    await admin.page.screenshot({ path: "/tmp/saml-5.png" }); // SHOT
     expect((await bodyOf(owner.get("/identities"))).data).toMatchObject([
       { user_id: owner.id, linked: true },
     ]);
