@@ -18,6 +18,8 @@ import { eventCommands } from "./commands/events.ts";
 import { fleetSettingsCommands } from "./commands/fleet-settings.ts";
 import { identityCommands } from "./commands/identities.ts";
 import { identityProviderCommands } from "./commands/identity-provider.ts";
+import { inviteCommands } from "./commands/invites.ts";
+import { enrolCommand, joinTokenCommands } from "./commands/join-tokens.ts";
 import { keygenCommand } from "./commands/keygen.ts";
 import { memberCommands } from "./commands/members.ts";
 import { missionCommands } from "./commands/missions.ts";
@@ -65,6 +67,9 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   deadLetterCommands,
   whoamiCommand,
   memberCommands,
+  inviteCommands,
+  joinTokenCommands,
+  enrolCommand,
   directoryCommands,
   samlCommands,
   identityCommands,

@@ -67,7 +67,7 @@ export function memberCommands(program: Command, cli: Invocation): void {
     .requiredOption("--role <role>", ROLES)
     .action(async (reference: string, { role }: { role: Role }) => {
       const client = await cli.client();
-      const member = await client.members.update((await find(client, reference)).id, { role });
+      const member = await client.members.update((await findMember(client, reference)).id, { role });
       cli.output.record(member, { Id: member.id, Email: member.email, Role: member.role });
     });
 
@@ -76,13 +76,13 @@ export function memberCommands(program: Command, cli: Invocation): void {
     .description("Remove an operator from the workspace")
     .action(async (reference: string) => {
       const client = await cli.client();
-      const { id, email } = await find(client, reference);
+      const { id, email } = await findMember(client, reference);
       await client.members.delete(id);
       cli.output.result({ id, deleted: true }, `Removed ${email}`);
     });
 }
 
-function find(client: Client, reference: string): Promise<Member> {
+export function findMember(client: Client, reference: string): Promise<Member> {
   return findByName(
     client.members.list({ limit: 1000 }),
     "member",

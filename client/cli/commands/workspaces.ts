@@ -1,17 +1,46 @@
-import type { Command } from "commander";
-import type { Workspace } from "../../sdk/index.ts";
+import { type Command, InvalidArgumentError } from "commander";
+import type { JoinRule, Workspace } from "../../sdk/index.ts";
+import { invalidInput } from "../exit.ts";
+import { findByName } from "../input/find-by-name.ts";
+import { wholeNumber } from "../input/values.ts";
 import type { Invocation } from "../invocation.ts";
 import { type Limited, limitOption, printList } from "../output/list.ts";
 import type { Columns } from "../output/table.ts";
+import { findMember } from "./members.ts";
+
+const JOIN_RULES = "invite_only, token or open";
 
 const COLUMNS: Columns<Workspace> = {
   ID: ({ id }) => id,
   NAME: ({ name }) => name,
   ROLE: ({ role }) => role,
+  "JOIN RULE": ({ join_rule }) => join_rule,
 };
 
+interface PolicyOptions {
+  maxMembers?: number;
+  allowedPorts?: number[];
+  description?: string;
+}
+
 export function workspaceCommands(program: Command, cli: Invocation): void {
-  const group = program.command("workspaces").description("List and create workspaces");
+  const group = program
+    .command("workspaces")
+    .description("Create, change, join, leave and delete workspaces");
+
+  async function find(reference: string): Promise<Workspace> {
+    const reachable = (await cli.client()).workspaces.list({ limit: 1000 });
+    return findByName(reachable, "workspace", reference, ({ name }) => name);
+  }
+
+  function show(shown: Workspace): void {
+    cli.output.record(shown, {
+      Id: shown.id,
+      Name: shown.name,
+      Role: shown.role,
+      "Join rule": shown.join_rule,
+    });
+  }
 
   group
     .command("list", { isDefault: true })
@@ -24,8 +53,82 @@ export function workspaceCommands(program: Command, cli: Invocation): void {
   group
     .command("create <name>")
     .description("Create a workspace that you own")
-    .action(async (name: string) => {
-      const created = await (await cli.client()).workspaces.create({ name });
-      cli.output.record(created, { Id: created.id, Name: created.name, Role: created.role });
+    .option("--join-rule <rule>", JOIN_RULES)
+    .action(async (name: string, { joinRule }: { joinRule?: JoinRule }) => {
+      show(await (await cli.client()).workspaces.create({ name, join_rule: joinRule }));
     });
+
+  group
+    .command("update <workspace>")
+    .description("Rename a workspace or change its join rule")
+    .option("--name <name>", "its new name")
+    .option("--join-rule <rule>", JOIN_RULES)
+    .action(async (reference: string, { name, joinRule }: { name?: string; joinRule?: JoinRule }) => {
+      if (name === undefined && joinRule === undefined) throw invalidInput("Give --name or --join-rule");
+      const { id } = await find(reference);
+      show(await (await cli.client()).workspaces.update(id, { name, join_rule: joinRule }));
+    });
+
+  group
+    .command("policy")
+    .description("Show the current workspace's policy, or change the given parts")
+    .option("--max-members <count>", "operators and agents together; 0 for no limit", wholeNumber)
+    .option("--allowed-ports <ports>", "such as 80,443, or all", portList)
+    .option("--description <text>", "up to 256 characters")
+    .action(async ({ maxMembers, allowedPorts, description }: PolicyOptions) => {
+      const { workspaces } = await cli.client();
+      const change = { max_members: maxMembers, allowed_ports: allowedPorts, description };
+      const isChange = Object.values(change).some((value) => value !== undefined);
+      const policy = await (isChange ? workspaces.updatePolicy(change) : workspaces.getPolicy());
+      cli.output.record(policy, {
+        "Max members": policy.max_members || "no limit",
+        "Allowed ports": policy.allowed_ports.join(", ") || "all",
+        Description: policy.description,
+      });
+    });
+
+  group
+    .command("join <id>")
+    .description("Join a workspace that is open, or with the token in CONTROLBUS_JOIN_TOKEN")
+    .action(async (id: string) => {
+      const token = cli.terminal.env.CONTROLBUS_JOIN_TOKEN?.trim() || undefined;
+      const member = await (await cli.client()).workspaces.join(id, { token });
+      cli.output.result(member, `Joined ${id} as ${member.role}`);
+    });
+
+  group
+    .command("leave <workspace>")
+    .description("Leave a workspace, which revokes your credentials there")
+    .action(async (reference: string) => {
+      const { id, name } = await find(reference);
+      await (await cli.client()).workspaces.leave(id);
+      cli.output.result({ id, left: true }, `Left ${name}`);
+    });
+
+  group
+    .command("transfer <member>")
+    .description("Make a member an owner of the current workspace, and become an admin")
+    .action(async (reference: string) => {
+      const client = await cli.client();
+      const [{ workspace_id }, { id }] = await Promise.all([client.me(), findMember(client, reference)]);
+      const heir = await client.workspaces.transfer(workspace_id, { user_id: id });
+      cli.output.result(heir, `${heir.email} is now an owner`);
+    });
+
+  group
+    .command("delete <workspace>")
+    .description("Delete a workspace with its agents, commands and log, for good")
+    .option("--yes", "confirm it")
+    .action(async (reference: string, { yes }: { yes?: boolean }) => {
+      const { id, name } = await find(reference);
+      if (!yes) throw invalidInput(`This deletes "${name}" and all in it for good. Add --yes to go ahead`);
+      await (await cli.client()).workspaces.delete(id);
+      cli.output.result({ id, deleted: true }, `Deleted ${name}`);
+    });
+}
+
+function portList(text: string): number[] {
+  const ports = text === "all" ? [] : text.split(/[\s,]+/).filter(Boolean);
+  if (ports.every((port) => /^\d{1,5}$/.test(port))) return ports.map(Number);
+  throw new InvalidArgumentError("It must be a list of ports such as 80,443, or all.");
 }

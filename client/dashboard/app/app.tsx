@@ -7,6 +7,7 @@ import { LiveWorkspace } from "../live/live-workspace.tsx";
 import { workspaceBase, workspaceIn } from "./address.ts";
 import { Doorway } from "./doorway.tsx";
 import { Frame } from "./frame.tsx";
+import { Join } from "./join.tsx";
 import { SignIn } from "./sign-in.tsx";
 import { signOut } from "./sign-out.ts";
 import { useSession } from "./use-session.ts";
@@ -15,7 +16,9 @@ import { useSession } from "./use-session.ts";
 const RECONNECT = { maxMs: 3000 };
 
 export function App() {
-  const workspaceId = workspaceIn(usePathname());
+  const path = usePathname();
+  if (path === "/join") return <Join />;
+  const workspaceId = workspaceIn(path);
   return <Entrance key={workspaceId} workspaceId={workspaceId} />;
 }
 

@@ -6,6 +6,7 @@ export function useWorkspaces(): Workspace[] {
   const { data = [] } = useLiveQuery({
     key: ["reachable-workspaces"],
     fetch: (client, call) => everyItem(client.workspaces.list({ limit: 1000 }, call)),
+    on: ["workspace.updated"],
   });
   return data;
 }

@@ -61,6 +61,14 @@ function sentence(type: string, data: JsonObject, agent: string): string {
     case "oidc_provider.updated":
     case "oidc_provider.deleted":
       return `OIDC provider ${at("new", "name") || at("old", "name")} ${type.slice("oidc_provider.".length)}`;
+    case "workspace.deleted":
+      return `Workspace ${shortId(at("workspace_id"))} was deleted`;
+    case "workspace.ownership_transferred":
+      return `Ownership passed to ${at("email")}`;
+    case "invite.created":
+      return `Invited ${at("email")} as ${at("role")}`;
+    case "join_token.used":
+      return `${at("service_agent_id") ? agent : "An operator"} joined with the token “${at("name")}”`;
     case "store.restored":
       return "The store was restored from a backup";
     case "idp.configured":

@@ -51,6 +51,7 @@ export function LiveWorkspace({ client, me, recheck, children }: Props) {
         onBatch(events) {
           if (events.some(({ type, data }) => type.startsWith("member.") && data.user_id === operatorId))
             recheck();
+          if (events.some(({ type }) => type === "workspace.deleted")) recheck();
         },
         onResync: recheck,
       }),

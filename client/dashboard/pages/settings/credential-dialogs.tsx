@@ -15,7 +15,7 @@ import {
 import { useAction, useCan } from "../../live/index.ts";
 
 const DAY_MS = 86_400_000;
-const SCOPES: Record<Scope, string> = {
+export const SCOPES: Record<Scope, string> = {
   "sockets:connect": "Open sockets",
   "events:read": "Follow events",
   "agent_commands:read": "Receive commands",

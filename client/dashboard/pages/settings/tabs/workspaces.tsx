@@ -17,6 +17,7 @@ import {
   Table,
 } from "../../../kit/index.ts";
 import { useAction, useLiveList, useMe } from "../../../live/index.ts";
+import { WaysIn } from "../membership/ways-in.tsx";
 
 export default {
   id: "workspaces",
@@ -95,6 +96,7 @@ function Workspaces() {
           </div>
         </form>
       </Card>
+      <WaysIn onJoined={(member) => navigate(homeOf(member.workspace_id))} />
     </div>
   );
 }

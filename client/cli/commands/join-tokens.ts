@@ -1,0 +1,113 @@
+import type { Command } from "commander";
+import type { AgentKind, JoinToken, NewJoinToken, Scope } from "../../sdk/index.ts";
+import { CliError, EXIT } from "../exit.ts";
+import { findByName } from "../input/find-by-name.ts";
+import { readText } from "../input/read-text.ts";
+import { duration, repeated, wholeNumber } from "../input/values.ts";
+import type { Invocation } from "../invocation.ts";
+import { type Limited, limitOption, printList } from "../output/list.ts";
+import type { Columns } from "../output/table.ts";
+import { timeText } from "../output/text.ts";
+import { joinLink } from "./invites.ts";
+
+const COLUMNS: Columns<JoinToken> = {
+  ID: ({ id }) => id,
+  NAME: ({ name }) => name,
+  ADMITS: ({ role }) => `${role ?? "agent"}s`,
+  TAGS: ({ tags }) => tags.join(", "),
+  USES: ({ uses, max_uses }) => `${uses}/${max_uses}`,
+  STATUS: ({ status }) => status,
+  EXPIRES: ({ expires_at }) => timeText(expires_at),
+};
+
+interface CreateOptions extends Pick<NewJoinToken, "role" | "ephemeral"> {
+  tag?: string[];
+  scope?: Scope[];
+  maxUses?: number;
+  expiresIn?: number;
+}
+
+interface EnrolOptions {
+  name?: string;
+  kind?: AgentKind;
+  externalId?: string;
+  publicKey?: string;
+}
+
+export function joinTokenCommands(program: Command, cli: Invocation): void {
+  const group = program
+    .command("join-tokens")
+    .description("Let agents enrol, or operators join, by themselves");
+
+  group
+    .command("list", { isDefault: true })
+    .description("List join tokens, newest first")
+    .addOption(limitOption())
+    .action(async ({ limit }: Limited) =>
+      printList(cli, limit, (await cli.client()).joinTokens.list, COLUMNS),
+    );
+
+  group
+    .command("create <name>")
+    .description("Create a join token, shown once")
+    .option("--tag <tag>", "give its agents this tag (repeatable)", repeated)
+    .option(
+      "--scope <scope>",
+      "give its agents this scope, in place of the usual four (repeatable)",
+      repeated,
+    )
+    .option("--ephemeral", "delete its agents once they have been offline for a while")
+    .option("--role <role>", "admit operators instead, as admin, member or viewer")
+    .option("--max-uses <count>", "1 unless given", wholeNumber)
+    .option("--expires-in <duration>", "24h unless given", duration)
+    .action(async (name: string, { tag, scope, ephemeral, role, maxUses, expiresIn }: CreateOptions) => {
+      const expires_at =
+        expiresIn === undefined ? undefined : new Date(Date.now() + expiresIn * 1000).toISOString();
+      const terms = { name, tags: tag, scopes: scope, ephemeral, role, max_uses: maxUses, expires_at };
+      const created = await (await cli.client()).joinTokens.create(terms);
+      cli.output.record(created, {
+        Id: created.id,
+        Uses: created.max_uses,
+        Expires: timeText(created.expires_at),
+        Token: created.token,
+        Link: role ? joinLink(cli, created.token) : undefined,
+      });
+      cli.output.note("The token is shown only this once.");
+    });
+
+  group
+    .command("revoke <token>")
+    .description("Revoke a join token, named by id or name")
+    .action(async (reference: string) => {
+      const { joinTokens } = await cli.client();
+      const { id } = await findByName(
+        joinTokens.list({ limit: 1000 }),
+        "join token",
+        reference,
+        ({ name }) => name,
+      );
+      await joinTokens.revoke(id);
+      cli.output.result({ id, revoked: true }, `Revoked ${id}`);
+    });
+}
+
+export function enrolCommand(program: Command, cli: Invocation): void {
+  program
+    .command("enrol [slug]")
+    .description("Enrol an agent with the token in CONTROLBUS_JOIN_TOKEN")
+    .option("--name <name>", "its name")
+    .option("--kind <kind>", "service or robot")
+    .option("--external-id <id>", "its id in a directory")
+    .option("--public-key <file>", "a file with its Ed25519 public key, in place of an access token")
+    .action(async (slug: string | undefined, { name, kind, externalId, publicKey }: EnrolOptions) => {
+      const token = cli.terminal.env.CONTROLBUS_JOIN_TOKEN?.trim();
+      if (!token) throw new CliError(EXIT.denied, "no_token", "No join token: set CONTROLBUS_JOIN_TOKEN");
+      const public_key = publicKey && (await readText(publicKey, cli.terminal)).trim();
+      const { createClient } = await import("../../sdk/client.ts");
+      const { joinTokens } = createClient({ url: cli.url });
+      const agent = await joinTokens.enrol({ token, slug, name, kind, external_id: externalId, public_key });
+      const shown = { Id: agent.id, Slug: agent.slug, Tags: agent.tags.join(", ") };
+      cli.output.record(agent, { ...shown, Token: agent.credential?.access_token });
+      if (agent.credential) cli.output.note("The token is shown only this once.");
+    });
+}

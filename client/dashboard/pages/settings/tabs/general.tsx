@@ -1,0 +1,29 @@
+import type { TabDefinition } from "../../../app/tabbed-page.tsx";
+import { Card, QueryState } from "../../../kit/index.ts";
+import { useLiveQuery, useMe } from "../../../live/index.ts";
+import { WaysOut } from "../membership/ways-out.tsx";
+import { WorkspaceForm } from "../membership/workspace-form.tsx";
+
+export default { id: "general", label: "General", order: 75, component: General } satisfies TabDefinition;
+
+function General() {
+  const { workspace_id } = useMe();
+  const current = useLiveQuery({
+    key: ["workspace-settings"],
+    fetch: ({ workspaces }, call) =>
+      Promise.all([workspaces.get(workspace_id, call), workspaces.getPolicy(call)]),
+    on: ["workspace.updated", "workspace.policy_changed"],
+  });
+  return (
+    <QueryState query={current}>
+      {([workspace, policy]) => (
+        <div className="columns">
+          <Card title="This workspace">
+            <WorkspaceForm workspace={workspace} policy={policy} />
+          </Card>
+          <WaysOut workspace={workspace} />
+        </div>
+      )}
+    </QueryState>
+  );
+}
