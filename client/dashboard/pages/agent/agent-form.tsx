@@ -25,11 +25,13 @@ interface AgentFormProps {
 export function AgentForm({ title, confirmLabel, agent, save, onClose }: AgentFormProps) {
   const [initialTags] = useState(agent?.tags ?? []);
   const [scopes, setScopes] = useState(agent?.scopes ?? SCOPES.filter((scope) => BY_DEFAULT[scope]));
+  const [ephemeral, setEphemeral] = useState(agent?.ephemeral ?? false);
   const [draft, setDraft] = useState({
     slug: agent?.slug ?? "",
     name: agent?.name ?? "",
     kind: agent?.kind ?? "robot",
     tags: initialTags.join(", "),
+    external_id: agent?.external_id ?? "",
     max_in_flight: String(agent?.max_in_flight ?? 32),
   });
   const bind = (key: keyof typeof draft) => ({
@@ -54,6 +56,8 @@ export function AgentForm({ title, confirmLabel, agent, save, onClose }: AgentFo
       kind: draft.kind as AgentKind,
       tags,
       scopes,
+      ephemeral,
+      external_id: draft.external_id.trim() || null,
       max_in_flight: Number(draft.max_in_flight),
     });
   }
@@ -100,6 +104,19 @@ export function AgentForm({ title, confirmLabel, agent, save, onClose }: AgentFo
               />
             ))}
           </fieldset>
+        </div>
+      </details>
+      <details>
+        <summary>Identity</summary>
+        <div className="stack">
+          <Field label="External id" hint="Its id in a directory or at the identity provider.">
+            <Input maxLength={255} autoCapitalize="none" {...bind("external_id")} />
+          </Field>
+          <Checkbox
+            label="Ephemeral: delete it once it stays offline"
+            checked={ephemeral}
+            onChange={({ target }) => setEphemeral(target.checked)}
+          />
         </div>
       </details>
     </Confirm>

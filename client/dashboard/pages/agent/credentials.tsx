@@ -7,6 +7,7 @@ import {
   Confirm,
   Dialog,
   Field,
+  humanize,
   Input,
   QueryState,
   Select,
@@ -15,7 +16,9 @@ import {
   Time,
 } from "../../kit/index.ts";
 import { useAction, useLiveList } from "../../live/index.ts";
+import { AddKey } from "./add-key.tsx";
 import { NewToken } from "./new-token.tsx";
+import { RotateCredential } from "./rotate-credential.tsx";
 
 function statusOf({ revoked_at, expires_at }: Credential): string {
   if (revoked_at) return "revoked";
@@ -24,6 +27,8 @@ function statusOf({ revoked_at, expires_at }: Credential): string {
 
 export function Credentials({ agentId }: { agentId: string }) {
   const [creating, setCreating] = useState(false);
+  const [addingKey, setAddingKey] = useState(false);
+  const [rotating, setRotating] = useState<Credential>();
   const [revoking, setRevoking] = useState<Credential>();
   const credentials = useLiveList({
     key: ["agent-credentials", agentId],
@@ -33,6 +38,7 @@ export function Credentials({ agentId }: { agentId: string }) {
   });
   const columns: Column<Credential>[] = [
     { header: "Name", cell: ({ name }) => name },
+    { header: "Kind", width: 90, hideOnPhone: true, cell: ({ kind }) => humanize(kind) },
     { header: "Status", width: 110, cell: (row) => <StatusBadge status={statusOf(row)} /> },
     { header: "Scopes", hideOnPhone: true, cell: ({ scopes }) => scopes?.join(", ") ?? "All of the agent's" },
     {
@@ -50,13 +56,20 @@ export function Credentials({ agentId }: { agentId: string }) {
     {
       header: "Actions",
       hideHeader: true,
-      width: 92,
+      width: 160,
       align: "end",
       cell: (row) =>
         statusOf(row) === "enabled" && (
-          <Button size="sm" onClick={() => setRevoking(row)}>
-            Revoke
-          </Button>
+          <>
+            {row.kind !== "provider" && !row.replaced_by && (
+              <Button size="sm" onClick={() => setRotating(row)}>
+                Rotate
+              </Button>
+            )}{" "}
+            <Button size="sm" onClick={() => setRevoking(row)}>
+              Revoke
+            </Button>
+          </>
         ),
     },
   ];
@@ -66,9 +79,14 @@ export function Credentials({ agentId }: { agentId: string }) {
         title="Credentials"
         flush
         actions={
-          <Button size="sm" icon="key" onClick={() => setCreating(true)}>
-            New credential
-          </Button>
+          <>
+            <Button size="sm" onClick={() => setAddingKey(true)}>
+              Add key
+            </Button>
+            <Button size="sm" icon="key" onClick={() => setCreating(true)}>
+              New credential
+            </Button>
+          </>
         }
       >
         <QueryState query={credentials} empty="It has no credential, so it cannot connect">
@@ -84,6 +102,8 @@ export function Credentials({ agentId }: { agentId: string }) {
         </QueryState>
       </Card>
       {creating && <Create agentId={agentId} onClose={() => setCreating(false)} />}
+      {addingKey && <AddKey agentId={agentId} onClose={() => setAddingKey(false)} />}
+      {rotating && <RotateCredential credential={rotating} onClose={() => setRotating(undefined)} />}
       {revoking && <Revoke credential={revoking} onClose={() => setRevoking(undefined)} />}
     </>
   );

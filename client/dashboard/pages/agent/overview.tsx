@@ -70,6 +70,8 @@ function Facts({ agent, robot }: { agent: Agent; robot: AgentEntry | undefined }
         Kind: humanize(agent.kind),
         Slug: <code>{agent.slug}</code>,
         Id: <code>{agent.id}</code>,
+        "External id": agent.external_id ?? undefined,
+        Ephemeral: agent.ephemeral ? "Deleted once it stays offline" : undefined,
         Tags: tags.length > 0 ? <span className="row">{tagLinks}</span> : null,
         Version: agent.version,
         Capabilities: agent.capabilities.join(", ") || null,

@@ -16,6 +16,7 @@ import {
   Time,
 } from "../../../kit/index.ts";
 import { everyItem, useAgents, useCan, useLiveQuery, useMe, useSearchParam } from "../../../live/index.ts";
+import { RotateCredential } from "../../agent/rotate-credential.tsx";
 import { CreateCredential, RevokeCredential } from "../credential-dialogs.tsx";
 import { useMembers } from "../use-members.ts";
 
@@ -38,6 +39,7 @@ function Credentials() {
   const [text, setText] = useSearchParam("text");
   const [holder, setHolder] = useSearchParam("holder");
   const [creating, setCreating] = useState(false);
+  const [rotating, setRotating] = useState<Credential>();
   const [revoking, setRevoking] = useState<Credential>();
   const agents = useAgents().byId;
   const members = new Map(useMembers(isAdmin).data?.map((member) => [member.id, member]));
@@ -57,6 +59,8 @@ function Credentials() {
   }
   const mayRevoke = (row: Credential) =>
     statusOf(row) === "enabled" && (isOwner || members.get(row.user_id ?? "")?.role !== "owner");
+  const mayRotate = ({ kind, replaced_by, user_id }: Credential) =>
+    kind !== "provider" && !replaced_by && (!user_id || user_id === principal.id);
   const sought = text.trim().toLowerCase();
   const wanted = (row: Credential) =>
     holder !== (row.user_id ? "agents" : "operators") &&
@@ -97,17 +101,28 @@ function Credentials() {
     {
       header: "Actions",
       hideHeader: true,
-      width: 108,
+      width: 160,
       align: "end",
       cell: (row) =>
         mayRevoke(row) ? (
-          <Button
-            size="sm"
-            aria-label={`Revoke ${row.name} of ${holderOf(row)}`}
-            onClick={() => setRevoking(row)}
-          >
-            Revoke
-          </Button>
+          <>
+            {mayRotate(row) && (
+              <Button
+                size="sm"
+                aria-label={`Rotate ${row.name} of ${holderOf(row)}`}
+                onClick={() => setRotating(row)}
+              >
+                Rotate
+              </Button>
+            )}{" "}
+            <Button
+              size="sm"
+              aria-label={`Revoke ${row.name} of ${holderOf(row)}`}
+              onClick={() => setRevoking(row)}
+            >
+              Revoke
+            </Button>
+          </>
         ) : (
           <StatusBadge status={statusOf(row)} />
         ),
@@ -155,6 +170,7 @@ function Credentials() {
         </QueryState>
       </Card>
       {creating && <CreateCredential onClose={() => setCreating(false)} />}
+      {rotating && <RotateCredential credential={rotating} onClose={() => setRotating(undefined)} />}
       {revoking && (
         <RevokeCredential
           credential={revoking}
