@@ -1,6 +1,8 @@
 import { describe, expect, it } from "vitest";
+import { startScriptedProvider } from "../oidc/scripted-provider.ts";
 import { canCluster, startTestCluster } from "../support/cluster.ts";
 import { engines } from "../support/engines.ts";
+import { ALLOW_RECEIVERS } from "../support/receiver.ts";
 import { bodyOf } from "../support/rest-client.ts";
 import { PASSWORD } from "../support/server.ts";
 import { sharedServer } from "../support/shared-server.ts";
@@ -8,7 +10,7 @@ import { sharedServer } from "../support/shared-server.ts";
 const sync = (client, entries) => bodyOf(client.post("/directory_sync", { entries }));
 
 describe.each(engines)("a directory's word on newcomers on %s", (engine) => {
-  const server = sharedServer(engine);
+  const server = sharedServer(engine, { env: ALLOW_RECEIVERS });
   const redeem = ({ token }) => server.rest().post("/invites/redeem", { token, password: PASSWORD });
 
   it("gives an invitee the role that waits, but never owner", async () => {
@@ -35,6 +37,28 @@ describe.each(engines)("a directory's word on newcomers on %s", (engine) => {
     expect((await bodyOf(newcomer.session.post(`/workspaces/${owner.workspaceId}/join`))).role).toBe(
       "member",
     );
+  });
+
+  it("follows a provider's subject from before its first sign-in until it is unlisted", async ({
+    onTestFinished,
+  }) => {
+    const [owner, idp] = [await server.otherWorkspace(), await startScriptedProvider()];
+    onTestFinished(() => idp.receiver.stop());
+    const provider = await idp.addTo(owner, { default_role: "viewer" });
+    const signIn = () => idp.signIn(server, provider, { claims: { sub: "Sub-1" } });
+    await sync(owner, [{ external_id: "SUB-1", role: "admin" }]);
+    const person = await signIn();
+    expect((await person.get("/me")).body.role).toBe("admin");
+    await sync(owner, [{ external_id: "sub-1", role: "member" }]);
+    expect((await person.get("/me")).body.role).toBe("member");
+
+    await bodyOf(
+      owner.post("/directory_sync", { entries: [{ external_id: "other" }], remove_unlisted: true }),
+    );
+    expect((await person.get("/me")).status).toBe(401);
+    expect((await signIn()).problem.code).toBe("directory_disabled");
+    await sync(owner, [{ external_id: "sub-1" }]);
+    expect((await (await signIn()).get("/me")).body.role).toBe("viewer");
   });
 
   it("turns away a disabled invitee or agent until the entry is forgotten", async () => {
