@@ -1,6 +1,5 @@
 import type { Context } from "../../platform/context.ts";
 import { recheckCallers } from "./callers/recheck.ts";
-import { createAgentCredential } from "./credentials/issue.ts";
 import { credentialRoutes } from "./credentials/routes.ts";
 import type { Gate } from "./gate.ts";
 import { proveAccount } from "./members/newcomers.ts";
@@ -41,6 +40,5 @@ export function mountAccess(context: Context, gate: Gate): AccessPort {
     guardPublicWrite: async (request) => refuseCrossSite(request, gate.settings.allowedOrigins),
     proveAccount: (claim) => proveAccount(context.store.db, gate, claim),
     writeAs: (...write) => gate.callers.write(...write),
-    createAgentCredential,
   };
 }

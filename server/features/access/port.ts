@@ -1,5 +1,4 @@
 import type { FastifyRequest } from "fastify";
-import type { Actor } from "../../contract/events.ts";
 import type { Principal } from "../../platform/principal.ts";
 import type { Transaction } from "../../platform/store/types.ts";
 import type { PasswordClaim, ProvenAccount } from "./members/newcomers.ts";
@@ -27,10 +26,4 @@ export interface AccessPort {
     work: (tx: Transaction, caller: Principal) => Promise<Result>,
     alsoLocked?: readonly string[],
   ): Promise<Result>;
-  /** Creates and logs an agent's first credential, which follows the agent's scopes. */
-  createAgentCredential(
-    tx: Transaction,
-    agent: { id: string; workspace_id: string },
-    actor: Actor,
-  ): Promise<{ id: string; access_token: string }>;
 }

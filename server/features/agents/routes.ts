@@ -4,6 +4,7 @@ import {
   agentChange,
   agentParams,
   agentQuery,
+  type CreatedAgent,
   createdAgent,
   newAgent,
 } from "../../contract/agents.ts";
@@ -44,9 +45,10 @@ export function agentRoutes({ api, store }: Context, access: AccessPort, agents:
     },
     async ({ principal, body }, reply) => {
       const actor = actorOf(principal);
-      const created = await lane.write(principal.workspaceId, async (tx) => {
+      const created = await access.writeAs(principal, async (tx) => {
         const row = await agents.create(tx, principal.workspaceId, body, actor);
-        return { ...toAgent(row, false), credential: await access.createAgentCredential(tx, row, actor) };
+        const [credential] = await agents.issueTokens(tx, [row], actor);
+        return { ...toAgent(row, false), credential: credential as CreatedAgent["credential"] };
       });
       return reply.code(201).send(created);
     },

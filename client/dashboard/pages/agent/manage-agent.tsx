@@ -1,6 +1,6 @@
 import { useState } from "react";
 import { useLocation } from "wouter";
-import type { Agent, NewAgent } from "../../../sdk/index.ts";
+import type { Agent, AgentChange, NewAgent } from "../../../sdk/index.ts";
 import { Button, Confirm, toast } from "../../kit/index.ts";
 import { useAction } from "../../live/index.ts";
 import { AgentForm } from "./agent-form.tsx";
@@ -33,7 +33,7 @@ function Edit({ agent, onClose }: Props) {
     (client, fields: NewAgent) => {
       // Only what was edited, so as not to undo what someone else has changed meanwhile.
       const edited = Object.entries(fields).filter(
-        ([key, value]) => JSON.stringify(value) !== JSON.stringify(opened[key as keyof NewAgent]),
+        ([key, value]) => JSON.stringify(value) !== JSON.stringify(opened[key as keyof AgentChange]),
       );
       return client.agents.update(agent.id, Object.fromEntries(edited));
     },

@@ -5,7 +5,6 @@ import { isoTime } from "../../../platform/iso-time.ts";
 import type { Credential as CredentialRow } from "../../../platform/store/models.ts";
 import type { Table } from "../../../platform/store/sql.ts";
 import type { Prisma, Transaction } from "../../../platform/store/types.ts";
-import type { AccessPort } from "../port.ts";
 import { hashToken, newToken } from "../tokens.ts";
 
 export type Terms = Pick<CredentialRow, "workspace_id" | "name"> &
@@ -52,12 +51,6 @@ export async function issueCredential(
   tx.emit(row.workspace_id, "credential.created", data, actor);
   return { ...credential, access_token: token };
 }
-
-export const createAgentCredential: AccessPort["createAgentCredential"] = async (tx, agent, actor) => {
-  const terms = { workspace_id: agent.workspace_id, agent_id: agent.id, name: "Created with the agent" };
-  const { id, access_token } = await issueCredential(tx, terms, actor);
-  return { id, access_token };
-};
 
 export function liveAt(now: number): Prisma.CredentialWhereInput {
   return { revoked_at: null, OR: [{ expires_at: null }, { expires_at: { gt: new Date(now) } }] };
