@@ -54,6 +54,9 @@ const COMMAND_CHANGES = {
   counts: "text",
   arrivals: "text",
   changes: "text",
+  rollout: "text",
+  open_wave: "int",
+  next_wave_at: "time",
   resolved_at: "time",
   finished_at: "time",
 } as const satisfies Partial<Columns<Command>>;
@@ -133,5 +136,6 @@ export const AGENT_COMMANDS: Table<AgentCommand> = {
     agent_id: "text",
     agent_slug: "text",
     urgent: "boolean",
+    wave: "int",
   },
 };

@@ -1,4 +1,4 @@
-import type { AgentCommand, Command } from "../../../platform/store/models.ts";
+import type { AgentCommand } from "../../../platform/store/models.ts";
 import { timeOut } from "./endings.ts";
 import { type Cause, changed, isUnderWay, type Move, secondsAfter } from "./move.ts";
 
@@ -32,16 +32,6 @@ export function requeue(row: AgentCommand, reason: "lease_expired" | "disconnect
     next: changed(row, { status: "queued", connection_id: null, lease_expires_at: null }),
     event: { type: "command.requeued", data: { reason, attempt: row.attempt } },
   };
-}
-
-/** Takes a queued agent command out of its queue until an approval, and stops its clock. */
-export function hold(row: AgentCommand): Move {
-  return { next: changed(row, { held: true, ack_deadline_at: null }), event: null };
-}
-
-export function release(row: AgentCommand, command: Command, now: Date): Move {
-  const ack_deadline_at = secondsAfter(now, command.timeout_seconds);
-  return { next: changed(row, { held: false, ack_deadline_at }), event: null };
 }
 
 /** The connection that holds this agent command has ended. */

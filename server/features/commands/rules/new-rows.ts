@@ -65,6 +65,9 @@ export function newCommandRow(order: Order, now: Date): Command {
     counts: "",
     arrivals: "",
     changes: null,
+    rollout: null,
+    open_wave: null,
+    next_wave_at: null,
     resolved_at: null,
     finished_at: null,
   };
@@ -76,6 +79,7 @@ export function newPartRow(command: Command, agent: { id: string; slug: string }
     id: newId(),
     status: "queued",
     held: false,
+    wave: null,
     attempt: 0,
     connection_id: null,
     ack_deadline_at: deadline,

@@ -9,9 +9,9 @@ import type { Ledger } from "../ledger/ledger.ts";
 import type { Member } from "../ledger/roster.ts";
 import type { Decision } from "../port.ts";
 import { refuse } from "../rules/endings.ts";
-import { hold, release } from "../rules/leases.ts";
 import type { Cause } from "../rules/move.ts";
 import { readingsOf } from "../rules/readings.ts";
+import { reviewHolds } from "./holds.ts";
 import type { Step } from "./step.ts";
 
 function toPolicyAgent({ agent, connections, vitals }: Member): PolicyAgent {
@@ -68,11 +68,11 @@ export async function enforcePolicy(
     ledger.emit("command.vetoed", { command_id: row.id, reason, policy_id }, SYSTEM_ACTOR);
     await failAll(ledger, command, queued, { code: "vetoed", message: reason }, SYSTEM_ACTOR);
   } else if (verdict.effect === "require_approval" && row.approval !== "approved") {
-    await ledger.pace.each(queued, (part) => ledger.apply(part, hold(part.row), SYSTEM_ACTOR));
     if (row.approval === null) {
       Object.assign(row, { approval: "pending", approval_request_id: newId() });
       ledger.afterSave(async () => ledger.surroundings.approvals?.open(ledger.tx, row, verdict));
     }
+    await reviewHolds(ledger, queued);
   } else {
     // Only a pass is remembered, so a leased part that comes back to the queue is judged again.
     row.policy_revision = rules.revision;
@@ -121,9 +121,7 @@ export function decideStep(
       if (!decision.approved) {
         return failAll(ledger, command, held, { code: decision.code, message: decision.message }, actor);
       }
-      await ledger.pace.each(held, (part) =>
-        ledger.apply(part, release(part.row, command.row, ledger.tx.now), actor),
-      );
+      await reviewHolds(ledger, held);
       await recheckPolicy(ledger, command);
     },
   };

@@ -1,0 +1,12 @@
+import { SYSTEM_ACTOR } from "../../../contract/events.ts";
+import type { Part } from "../ledger/books.ts";
+import type { Ledger } from "../ledger/ledger.ts";
+import { reviewHold } from "../rules/holds.ts";
+
+/** Call it after changing anything that `rules/holds.ts` reads. It is the only way to hold or release a part. */
+export function reviewHolds(ledger: Ledger, parts: Part[]): Promise<void> {
+  return ledger.pace.each(parts, (part) => {
+    const move = reviewHold(part.row, part.command.row, ledger.tx.now);
+    if (move) ledger.apply(part, move, SYSTEM_ACTOR);
+  });
+}
