@@ -43,7 +43,11 @@ function guessEncoding(bytes: Uint8Array): string {
   if (decode(bytes, "utf-8") !== undefined) return "utf-8";
   // Damaged UTF-8 is refused: as Windows-1252 its good characters would be garbled.
   const holdsUtf8 = /[^\0-\x7f\ufffd]/.test(new TextDecoder().decode(bytes));
-  return holdsUtf8 ? "utf-8" : "windows-1252";
+  if (holdsUtf8) return "utf-8";
+  // No Western word has four such letters in a row, and nearly every Cyrillic, Greek or Korean one does.
+  if (/[\xa1-\xff]{4}/.test(decode(bytes, "windows-1252") ?? ""))
+    throw new UnreadableCsv("is neither Unicode nor Windows-1252. Save it as UTF-8, or name its encoding");
+  return "windows-1252";
 }
 
 function decode(bytes: Uint8Array, encoding: string): string | undefined {

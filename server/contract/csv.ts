@@ -1,4 +1,4 @@
-import { CsvError, parse } from "csv-parse/sync";
+import { CsvError, type Info, parse } from "csv-parse/sync";
 import { decodeCsv } from "./csv-decode.ts";
 import { UnreadableCsv } from "./csv-error.ts";
 import { type CsvColumns, findHeader, type Header } from "./csv-header.ts";
@@ -6,6 +6,9 @@ import { type CsvColumns, findHeader, type Header } from "./csv-header.ts";
 export { UnreadableCsv };
 
 const MAX_LINES = 200_000;
+const MAX_CELLS = 2_000_000;
+/** The parser is slow on a row that is not as wide as the header. Empty lines cost nothing. */
+const MAX_EMPTY_ROWS = 10_000;
 const MAX_LINE_LENGTH = 32_768;
 
 export interface CsvShape<Column extends string> extends CsvColumns<Column> {
@@ -48,10 +51,16 @@ export function readCsv<Column extends string>(bytes: Uint8Array, shape: CsvShap
   const ignoredColumns = header.titles.filter((title, index) => title && !header.columns[index]);
   const table: CsvTable<Column> = { rows: [], faults: [], ignoredColumns, encoding };
 
-  let row = header.line;
-  function take(record: string[]): null {
+  let taken = 0;
+  let cells = 0;
+  function take(record: string[], { empty_lines }: Pick<Info, "empty_lines">): null {
+    const row = header.line + ++taken + empty_lines;
+    cells += record.length;
+    if (cells > MAX_CELLS) throw new UnreadableCsv(`has over ${MAX_CELLS} cells. Remove the unused columns`);
+    if (taken - table.rows.length > MAX_EMPTY_ROWS + 2)
+      throw new UnreadableCsv(`has over ${MAX_EMPTY_ROWS} rows of empty cells among the others. Remove them`);
     const values = record.map((value) => value.trim());
-    if (++row === header.line + 1 || !values.some(Boolean)) return null;
+    if (taken === 1 || !values.some(Boolean)) return null;
     if (table.rows.length === shape.maxRows)
       throw new UnreadableCsv(`has over ${shape.maxRows} rows. Split it into several files`);
     table.rows.push({ row, cells: cellsOf(values, header) });
@@ -67,12 +76,14 @@ export function readCsv<Column extends string>(bytes: Uint8Array, shape: CsvShap
       trim: true,
       relax_quotes: true,
       relax_column_count: true,
+      skip_empty_lines: true,
       on_record: take,
     });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
+    const row = header.line + taken + Number(error.empty_lines) + 1;
     throw new UnreadableCsv(
-      `row ${row + 1} has a quote that is not closed at the end of its cell. Inside quotes, write a quote as ""`,
+      `row ${row} has a quote that is not closed at the end of its cell. Inside quotes, write a quote as ""`,
     );
   }
   return table;

@@ -34,6 +34,7 @@ describe("a file of agents", () => {
         TABLE.map((row) => ["", ...row.toReversed()]),
       ),
       "short rows": CLEAN.replace("planner,,,", "planner"),
+      "a no-break space in a tag": CLEAN.replace("hall 2", "hall\u00a02"),
     }),
   )("reads like a clean one with %s", (_name, file) => {
     const { rows, faults, ignoredColumns } = read(file);
@@ -68,8 +69,11 @@ describe("a file of agents", () => {
     ["has a header but no rows", "slug,name\n"],
     ["has no header with slug", "name\nArm"],
     ["names the column tags twice", "slug,tags,Tag\na"],
-    ["row 3 has a quote that is not closed", 'slug,name\na,b\nc,"d\ne,f'],
+    ["row 4 has a quote that is not closed", 'slug,name\na,b\n\nc,"d\ne,f'],
     ["is a workbook", "PK\x03\x04rest"],
+    ["has over 2000000 cells", `slug\n${`a${",".repeat(30_000)}\n`.repeat(70)}`],
+    ["is neither Unicode nor Windows-1252", Buffer.from("slug,name\na,\xd0\xee\xe1\xee\xf2", "latin1")],
+    ["has over 10000 rows of empty cells", `slug,name\n${",\n".repeat(10_001)}a`],
     ["line 3 is not valid utf-8", Buffer.concat([Buffer.from("slug,name\na,é\nb,"), Buffer.of(0xe9, 10)])],
     ["has over 10000 rows", `slug\n${"a\n".repeat(10_001)}`],
     ["has over 200000 lines", `slug${"\n".repeat(200_000)}a`],

@@ -47,7 +47,9 @@ export function readAgents(bytes: Uint8Array, charset: string | undefined): Agen
 }
 
 function fieldsOf({ slug = "", name, kind, tags = "" }: CsvRow<Column>["cells"]): { slug: string } {
-  const optional = { name, kind: kind?.toLowerCase(), tags: [...new Set(splitCell(tags))] };
+  // A tag with a no-break space or a separate accent would look like its group, and miss that group's commands.
+  const groups = splitCell(tags.normalize().replaceAll("\u00a0", " "));
+  const optional = { name, kind: kind?.toLowerCase(), tags: [...new Set(groups)] };
   return { slug, ...optional };
 }
 

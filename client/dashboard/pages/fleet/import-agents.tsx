@@ -51,6 +51,7 @@ export function ImportAgents({ onClose }: { onClose(): void }) {
       <Field label="CSV file" hint="A header with slug, and any of name, kind and tags. Up to 10,000 rows.">
         <Input
           type="file"
+          className="import-file"
           accept=".csv,.tsv,.txt"
           // A browser reports no change when the same file is chosen again, after it was corrected.
           onClick={({ currentTarget }) => {
