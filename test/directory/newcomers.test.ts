@@ -30,13 +30,21 @@ describe.each(engines)("a directory's word on newcomers on %s", (engine) => {
     }
   });
 
-  it("gives it to someone who joins an open workspace", async () => {
+  it("raises someone who joined an open workspace only after an admin has promoted them", async () => {
     const [owner, newcomer] = [await server.otherWorkspace(), await server.operator("viewer")];
     await bodyOf(owner.patch(`/workspaces/${owner.workspaceId}`, { join_rule: "open" }));
-    await sync(owner, [{ external_id: newcomer.email, role: "member" }]);
-    expect((await bodyOf(newcomer.session.post(`/workspaces/${owner.workspaceId}/join`))).role).toBe(
-      "member",
-    );
+    const entries = [{ external_id: newcomer.email, role: "admin" }];
+    await sync(owner, entries);
+    const { id, role } = await bodyOf(newcomer.session.post(`/workspaces/${owner.workspaceId}/join`));
+    const roleNow = async () =>
+      (await bodyOf(owner.get("/members"))).data.find((member) => member.id === id).role;
+    expect(role).toBe("viewer");
+    expect((await sync(owner, entries)).errors).toEqual([expect.stringContaining("unverified email")]);
+    expect(await roleNow()).toBe("viewer");
+
+    await bodyOf(owner.patch(`/members/${id}`, { role: "member" }));
+    await sync(owner, entries);
+    expect(await roleNow()).toBe("admin");
   });
 
   it("follows a provider's subject from before its first sign-in until it is unlisted", async ({

@@ -101,7 +101,7 @@ describe.each(engines)("joining on %s", (engine) => {
     expect(await scene.list("/join_tokens")).toMatchObject([{ uses: 1 }]);
   });
 
-  it("gives the directory's role, but not to an account that the join opens, and bars the disabled", async () => {
+  it("gives nobody a higher role for their email, and bars the disabled", async () => {
     await scene.setRule("token");
     const [fresh, barred] = ["fresh", "barred"].map((word) => `${word}-${scene.owner.email}`);
     const entries = [scene.guest.email, fresh, barred].map((email) => ({
@@ -113,7 +113,7 @@ describe.each(engines)("joining on %s", (engine) => {
     await bodyOf(scene.owner.post("/directory_sync", { entries }));
     const { token } = await scene.mint({ role: "viewer", max_uses: 5 });
     const redeem = (email) => server.rest().post("/join_tokens/redeem", { token, email, password: PASSWORD });
-    expect((await bodyOf(join(token))).role).toBe("admin");
+    expect((await bodyOf(join(token))).role).toBe("viewer");
     expect((await bodyOf(redeem(fresh))).role).toBe("viewer");
     expect(await outcomeOf(redeem(barred))).toBe("403 directory_disabled");
   });

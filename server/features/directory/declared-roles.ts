@@ -7,7 +7,7 @@ import { setMemberRole } from "../access/port.ts";
 import { keyOf } from "./assigned-role.ts";
 import { bareEntry, type Entry } from "./entries.ts";
 import type { Roster } from "./plan.ts";
-import type { Operator } from "./plan-operators.ts";
+import { findDoubt, type Operator } from "./plan-operators.ts";
 import { readRoster } from "./roster.ts";
 import { replaceEntries } from "./stored-entries.ts";
 
@@ -63,6 +63,8 @@ export async function putRoles(
       if ((seated.get(operator) ?? role) !== role) {
         throw new ProblemError(422, "invalid", `${id} is ${operator.name}, who is given another role too`);
       }
+      const doubt = findDoubt(operator, role);
+      if (doubt) throw new ProblemError(422, "invalid", doubt);
       seated.set(operator, role);
     } else if (role !== roleAhead(entry)) {
       after.set(keyOf(id), { ...(entry ?? bareEntry(id.trim())), role });

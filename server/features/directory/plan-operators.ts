@@ -1,4 +1,4 @@
-import { ROLES, type Role } from "../../contract/access.ts";
+import { hasRole, ROLES, type Role } from "../../contract/access.ts";
 import type { Principal } from "../../platform/principal.ts";
 import { keyOf } from "./assigned-role.ts";
 import { type ByKey, bareEntry, type Entry } from "./entries.ts";
@@ -12,6 +12,16 @@ export interface Operator {
   subjects: string[];
   /** The account's, and those that the providers gave. */
   emails: string[];
+  selfJoined: boolean;
+}
+
+/** Why a list of emails may not give this role, or null if it may. */
+export function findDoubt(
+  { name, role, selfJoined, subjects }: Operator,
+  wanted: Role | null,
+): string | null {
+  if (!wanted || hasRole(role, wanted) || !selfJoined || subjects.length > 0) return null;
+  return `${name} stays ${role}: they joined unasked under an unverified email, so promote them by hand once`;
 }
 
 /** A null role removes them. */
@@ -94,7 +104,10 @@ export function planOperators(
   let owners = operators.filter(({ role }) => role === "owner").length;
   for (const { operator, role, unlisted } of wanted.sort((a, b) => turn(a) - turn(b))) {
     const { name, role: before } = operator;
-    if ((role === "owner" || before === "owner") && caller.role !== "owner") {
+    const doubt = findDoubt(operator, role);
+    if (doubt) {
+      part.errors.push(doubt);
+    } else if ((role === "owner" || before === "owner") && caller.role !== "owner") {
       part.errors.push(`${name} stays ${before}: only an owner may make or change an owner`);
       spared.push(...listedFor(operator));
     } else if (before === "owner" && owners === 1) {

@@ -30,9 +30,9 @@ async function readOperators(db: Db, workspace_id: string): Promise<Operator[]> 
     orderBy: { user_id: "asc" },
   });
   const operators = new Map<string, Operator>(
-    seats.map(({ user_id: id, role, user: { email } }) => [
+    seats.map(({ user_id: id, role, self_joined, user: { email } }) => [
       id,
-      { id, name: email, role: role as Role, subjects: [], emails: [email] },
+      { id, name: email, role: role as Role, subjects: [], emails: [email], selfJoined: self_joined },
     ]),
   );
   // Only this workspace's providers: another workspace's could name anyone.

@@ -12,13 +12,13 @@ export async function admit(
   tx: Transaction,
   workspace_id: string,
   newcomer: Newcomer,
-  role: Role,
+  terms: { role: Role; self_joined?: boolean },
 ): Promise<AddedMember> {
   const seat = { workspace_id, user_id: newcomer.id };
   if (await tx.db.membership.count({ where: seat })) {
     throw new ProblemError(409, "already_member", "This account is already a member of the workspace");
   }
-  const member = await seatMember(tx, { ...seat, role, revision: newcomer.revision }, actorFor(newcomer));
+  const member = await seatMember(tx, { ...seat, ...terms, revision: newcomer.revision }, actorFor(newcomer));
   return { ...member, account_created: newcomer.isNew };
 }
 

@@ -1,4 +1,4 @@
-import type { AddedMember, Role } from "../../contract/access.ts";
+import { type AddedMember, hasRole, type Role } from "../../contract/access.ts";
 import { ProblemError } from "../../platform/problem.ts";
 import type { Db, Transaction } from "../../platform/store/types.ts";
 import { findWorkspace, type Newcomer } from "../access/port.ts";
@@ -19,8 +19,7 @@ export async function joinOpen(
   newcomer: Newcomer,
 ): Promise<AddedMember> {
   await requireOpen(tx.db, workspaceId);
-  const assigned = await assignedRole(tx.db, workspaceId, [newcomer.email]);
-  return admit(tx, workspaceId, newcomer, assigned ?? "viewer");
+  return admitUnasked(tx, workspaceId, newcomer, "viewer");
 }
 
 export async function joinWithToken(
@@ -35,8 +34,18 @@ export async function joinWithToken(
     throw badJoinToken("admits no operator while the workspace's join rule is invite_only");
   }
   await requireSponsor(tx, workspace_id, row.creator_id, granted);
-  const assigned = await assignedRole(tx.db, workspace_id, [newcomer.email]);
   await spend(tx, row, actorFor(newcomer));
-  // Someone who has only just typed an email must not gain that email's role by it.
-  return admit(tx, workspace_id, newcomer, newcomer.isNew ? granted : (assigned ?? granted));
+  return admitUnasked(tx, workspace_id, newcomer, granted);
+}
+
+/** Anyone can open an account under any email, so the directory may lower or bar such a newcomer but not raise them. */
+async function admitUnasked(
+  tx: Transaction,
+  workspaceId: string,
+  newcomer: Newcomer,
+  granted: Role,
+): Promise<AddedMember> {
+  const assigned = await assignedRole(tx.db, workspaceId, [newcomer.email]);
+  const role = assigned && hasRole(granted, assigned) ? assigned : granted;
+  return admit(tx, workspaceId, newcomer, { role, self_joined: true });
 }

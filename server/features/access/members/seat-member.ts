@@ -22,7 +22,7 @@ export function toMember({ user_id, workspace_id, user, role, created_at }: Memb
 /** Stores and logs a new membership, if the workspace has room. */
 export async function seatMember(
   tx: Transaction,
-  seat: { workspace_id: string; user_id: string; role: Role; revision?: string },
+  seat: { workspace_id: string; user_id: string; role: Role; revision?: string; self_joined?: boolean },
   actor: Actor,
 ): Promise<Member> {
   if (seat.user_id !== seat.workspace_id) await assertRoom(tx, seat.workspace_id);

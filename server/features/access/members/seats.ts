@@ -25,8 +25,8 @@ export async function setMemberRole(
   if (row.role === role) return toMember(row);
   await keepAnOwner(tx, row);
 
-  const revision = hasRole(role, row.role as Role) ? row.revision : newId();
-  await tx.db.membership.updateMany({ where: { workspace_id, user_id }, data: { role, revision } });
+  const change = hasRole(role, row.role as Role) ? { self_joined: false } : { revision: newId() };
+  await tx.db.membership.updateMany({ where: { workspace_id, user_id }, data: { role, ...change } });
   const data = { user_id, email: row.user.email, role, previous_role: row.role };
   tx.emit(workspace_id, "member.updated", data, actor);
   return toMember({ ...row, role });

@@ -132,5 +132,5 @@ export async function acceptInvite(tx: Transaction, row: InviteRow, invitee: New
   // Throws if the directory has disabled them since.
   await assignedRole(tx.db, row.workspace_id, [row.email]);
   await endInvite(tx, row, "accepted", actorFor(invitee));
-  return admit(tx, row.workspace_id, invitee, row.role as Role);
+  return admit(tx, row.workspace_id, invitee, { role: row.role as Role });
 }
