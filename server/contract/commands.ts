@@ -55,6 +55,10 @@ export const newCommand = z
       .default(0)
       .describe("How long accepted work outlives its connection"),
     priority: priority.default("normal"),
+    not_before: timestamp
+      .refine((time) => !(Date.parse(time) < 0), "must not be before 1970")
+      .nullish()
+      .describe("It is held until then, and its timeout starts then"),
   })
   .check(({ value, issues }) => {
     const refuse = (path: PropertyKey[], message: string): void => {
@@ -101,6 +105,7 @@ export const command = z
     outcome: commandOutcome.nullable().describe("Whether it worked"),
     reason: z.string().nullable(),
     approval_request_id: uuid.nullable(),
+    not_before: timestamp.nullable(),
     issued_at: timestamp,
     resolved_at: timestamp.nullable(),
     finished_at: timestamp.nullable(),

@@ -1,5 +1,6 @@
 import type { Context } from "../../platform/context.ts";
 import { recheckCallers } from "./callers/recheck.ts";
+import { resolveStanding } from "./callers/standing.ts";
 import { credentialRoutes } from "./credentials/routes.ts";
 import type { Gate } from "./gate.ts";
 import { proveAccount } from "./members/newcomers.ts";
@@ -39,6 +40,7 @@ export function mountAccess(context: Context, gate: Gate): AccessPort {
   return {
     guardPublicWrite: async (request) => refuseCrossSite(request, gate.settings.allowedOrigins),
     proveAccount: (claim) => proveAccount(context.store.db, gate, claim),
+    resolveStanding: (...terms) => resolveStanding(gate.callers, ...terms),
     writeAs: (...write) => gate.callers.write(...write),
   };
 }

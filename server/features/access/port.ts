@@ -1,9 +1,12 @@
 import type { FastifyRequest } from "fastify";
+import type { Grant } from "../../platform/http/api.ts";
 import type { Principal } from "../../platform/principal.ts";
 import type { Transaction } from "../../platform/store/types.ts";
+import type { Standing } from "./callers/standing.ts";
 import type { PasswordClaim, ProvenAccount } from "./members/newcomers.ts";
 
 // Those that take a `tx` need their workspace locked.
+export { type Standing, standingOf } from "./callers/standing.ts";
 export { holdsRole, type Newcomer, newcomerOf } from "./members/newcomers.ts";
 export { seatMember } from "./members/seat-member.ts";
 export { setMemberRole, unseatMember } from "./members/seats.ts";
@@ -20,6 +23,8 @@ export interface AccessPort {
   guardPublicWrite(request: FastifyRequest): Promise<void>;
   /** Checks the password of the email's account, or prepares to open one. Call it before the write. */
   proveAccount(claim: PasswordClaim): Promise<ProvenAccount>;
+  /** An operator's rights as they are now. Throws a `ProblemError` if the grant no longer covers them. */
+  resolveStanding(tx: Transaction, workspaceId: string, standing: Standing, grant: Grant): Promise<Principal>;
   /** A write in the caller's workspace and `alsoLocked`, inside which their access is checked again. */
   writeAs<Result>(
     principal: Principal,

@@ -18,6 +18,7 @@ import { describeChanges } from "./rules/fields.ts";
 import { cancelAllOfAgentStep, cancelCommandStep, cancelPartStep } from "./steps/cancel.ts";
 import { issueStep, toIssued } from "./steps/issue.ts";
 import { createSteps } from "./steps/run-steps.ts";
+import { sweepStartTimes } from "./steps/start-time.ts";
 import { decideStep } from "./steps/verdicts.ts";
 import { sweepDeadlines } from "./sweep.ts";
 
@@ -61,6 +62,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
     memories?.forgetOld();
     await retryOwed();
     await sweepDeadlines(store.db, steps, new Date(clock.now()));
+    await sweepStartTimes(store.db, steps, new Date(clock.now()));
   }
   onStart(async () => {
     await takePart(context, { membership, links, steps });

@@ -33,6 +33,7 @@ export function toCommand(row: CommandRow): Command {
     reason: row.reason,
     approval_request_id: row.approval_request_id,
     issued_at: isoTime(row.issued_at),
+    not_before: isoTime(row.not_before),
     resolved_at: isoTime(row.resolved_at),
     finished_at: isoTime(row.finished_at),
     issued_by: row.issued_by,

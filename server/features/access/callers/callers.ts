@@ -77,10 +77,15 @@ export class Callers {
 
   /** Only for a proof that this server has signed. */
   byProof(proof: Proof, workspaceId: string): Caller | Promise<Caller> {
+    this.assertCurrent(proof);
+    return this.#find(proof, workspaceId);
+  }
+
+  /** The admin token is a setting, so no row shows that it has changed. */
+  assertCurrent(proof: Proof): void {
     if (proof.kind === "admin_token" && proof.id !== this.#admin?.proof.id) {
       throw unauthorized("The admin token has changed");
     }
-    return this.#find(proof, workspaceId);
   }
 
   /**

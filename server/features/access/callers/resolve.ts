@@ -108,7 +108,7 @@ async function requireSeat(db: Db, user: User, workspaceId: string | undefined):
   throw refuseUser(noSuchWorkspace(), user, await findSeat(db, user));
 }
 
-function operator(user: User, seat: Seat, proof: Proof, expiresAt: Date | null): Caller {
+export function operator(user: User, seat: Seat, proof: Proof, expiresAt: Date | null): Caller {
   return {
     id: user.id,
     kind: "operator",

@@ -57,6 +57,7 @@ const COMMAND_CHANGES = {
   rollout: "text",
   open_wave: "int",
   next_wave_at: "time",
+  release_at: "time",
   resolved_at: "time",
   finished_at: "time",
 } as const satisfies Partial<Columns<Command>>;
@@ -84,6 +85,7 @@ export const COMMANDS: Table<Command> = {
     execution_timeout_seconds: "float",
     reconnect_grace_seconds: "float",
     issued_at: "time",
+    not_before: "time",
     issued_by: "text",
     principal_id: "text",
     principal_kind: "text",

@@ -6,6 +6,7 @@ type Reason = (row: AgentCommand, command: Command, now: Date) => boolean;
 /** Each reason is read from the rows and never stored, so that lifting one cannot lift another. */
 const REASONS: Record<string, Reason> = {
   approval: (_row, { approval }) => approval === "pending",
+  not_before: (_row, { release_at }) => release_at !== null,
   wave: ({ wave }, { open_wave }) => wave !== null && wave > (open_wave ?? 0),
 };
 

@@ -6,6 +6,7 @@ import type { AgentCommand, Command } from "../../../platform/store/models.ts";
 import type { Order } from "../port.ts";
 import { fieldsOf, summarise } from "./fields.ts";
 import { secondsAfter } from "./move.ts";
+import { startTimeOf } from "./start-time.ts";
 
 export function payloadOf({ fields, payload }: CommandRequest): JsonObject {
   return fields ? { fields } : (payload ?? {});
@@ -45,6 +46,7 @@ export function newCommandRow(order: Order, now: Date): Command {
     execution_timeout_seconds: request.execution_timeout_seconds,
     reconnect_grace_seconds: request.reconnect_grace_seconds,
     issued_at: now,
+    ...startTimeOf(request.not_before, now),
     issued_by: principal.name,
     principal_id: principal.id,
     principal_kind: principal.kind,

@@ -12,6 +12,8 @@ import { refuse } from "../rules/endings.ts";
 import type { Cause } from "../rules/move.ts";
 import { newCommandRow, newPartRow, payloadOf } from "../rules/new-rows.ts";
 import { newTally } from "../rules/roll-up.ts";
+import { findStartTimeFault } from "../rules/start-time.ts";
+import { reviewHolds } from "./holds.ts";
 import type { Step } from "./step.ts";
 import { enforcePolicy } from "./verdicts.ts";
 
@@ -60,6 +62,8 @@ function isFull(ledger: Ledger, row: Command, agentId: string): boolean {
 }
 
 function findRefusal(ledger: Ledger, row: Command, targets: Member[]): ProblemError | null {
+  const tooFar = findStartTimeFault(row);
+  if (tooFar) return tooFar;
   const [first] = targets;
   if (!first) return new ProblemError(422, "no_targets", `target: no agent matches ${row.target_summary}`);
 
@@ -97,6 +101,7 @@ async function store(ledger: Ledger, order: Order, row: Command, targets: Member
   const command = ledger.books.addCommand(row, newTally(targets.length));
   await ledger.pace.each(targets, ({ agent }) => ledger.enqueue(newPartRow(row, agent), command));
   const { parts } = command;
+  if (row.release_at) await reviewHolds(ledger, parts);
   const verdict = await enforcePolicy(ledger, command, parts, payload);
   row.vetoed_at_issue = verdict.effect === "veto";
   await ledger.pace.each(
