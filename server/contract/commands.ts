@@ -105,6 +105,9 @@ export const command = z
     outcome: commandOutcome.nullable().describe("Whether it worked"),
     reason: z.string().nullable(),
     approval_request_id: uuid.nullable(),
+    revert_of: uuid
+      .nullable()
+      .describe("The command that it undoes. `fields` then has only what all agents are sent."),
     not_before: timestamp.nullable(),
     issued_at: timestamp,
     resolved_at: timestamp.nullable(),
@@ -130,6 +133,7 @@ export const agentCommand = z
     result_payload: jsonObject.nullable(),
     error_payload: jsonObject.nullable(),
     late_result: jsonObject.nullable().describe("A final report that came after the end"),
+    own_payload: jsonObject.nullable().describe("In a revert, the payload that this agent is sent"),
     previous_values: jsonObject.nullable().describe("What the fields held before `set_fields` succeeded"),
     issued_at: timestamp,
     dispatched_at: timestamp.nullable(),

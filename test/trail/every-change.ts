@@ -6,6 +6,7 @@ import { PASSWORD } from "../support/server.ts";
 import { agentIdentity } from "./agent-identity.ts";
 import { membership } from "./membership.ts";
 import { samlTour } from "./saml.ts";
+import { undoAndFreeze } from "./undo-and-freeze.ts";
 
 /**
  * Calls each route that changes something. `change(type, route, {id, body, as})` expects that call to log that type,
@@ -17,6 +18,7 @@ export const TOURS = {
 
   saml: samlTour,
   membership,
+  undoAndFreeze,
   async access(change, server) {
     const email = "toured@example.com";
     const account = { email, password: PASSWORD };

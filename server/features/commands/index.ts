@@ -5,6 +5,8 @@ import type { PolicyPort } from "../policies/port.ts";
 import type { TopicsPort } from "../topics/port.ts";
 import { routeAgentChannel } from "./channel/agent-route.ts";
 import { Links } from "./channel/links.ts";
+import { Freezes } from "./freeze/freezes.ts";
+import { freezeRoutes } from "./freeze/routes.ts";
 import type { Surroundings } from "./ledger/ledger.ts";
 import { Memories } from "./ledger/memory.ts";
 import { Membership } from "./nodes/membership.ts";
@@ -14,6 +16,7 @@ import type { AgentEventHandler, CommandsPort } from "./port.ts";
 import { activityRoute } from "./rest/activity-route.ts";
 import { agentCommandRoutes } from "./rest/agent-command-routes.ts";
 import { commandRoutes } from "./rest/command-routes.ts";
+import { revertRoute } from "./revert/route.ts";
 import { describeChanges } from "./rules/fields.ts";
 import { cancelAllOfAgentStep, cancelCommandStep, cancelPartStep } from "./steps/cancel.ts";
 import { issueStep, toIssued } from "./steps/issue.ts";
@@ -42,6 +45,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
     clock,
     agents,
     policies,
+    freezes: new Freezes(),
     links,
     followers: new Map(),
     approvals: null,
@@ -51,6 +55,8 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
   const steps = createSteps(store.lane, surroundings, memories);
 
   commandRoutes(context, steps);
+  revertRoute(context, steps);
+  freezeRoutes(context, steps);
   activityRoute(context);
   agentCommandRoutes(context, steps, agents);
   const retryOwed = routeAgentChannel(context, { steps, links, topics, extensions });

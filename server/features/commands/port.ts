@@ -8,6 +8,8 @@ import { ProblemError } from "../../platform/problem.ts";
 import type { AgentCommand as AgentCommandRow, Command as CommandRow } from "../../platform/store/models.ts";
 import type { Transaction } from "../../platform/store/types.ts";
 
+export type OwnValues = Pick<AgentCommandRow, "own_payload" | "replaces">;
+
 export interface Order {
   principal: Principal;
   request: CommandRequest;
@@ -16,6 +18,8 @@ export interface Order {
   idempotencyKey?: string | undefined;
   /** The follower that is told of its moves, and that follower's own record. */
   origin?: { type: string; id: string };
+  /** For a revert. Its targets are the agents in `parts`, and `asked` is what a repeat must match. */
+  revert?: { of: string; asked: object; summary: string; parts: ReadonlyMap<string, OwnValues> };
 }
 
 export interface Issued {

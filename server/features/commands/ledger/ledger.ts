@@ -1,4 +1,5 @@
 import { type Actor, SYSTEM_ACTOR } from "../../../contract/events.ts";
+import type { Freeze } from "../../../contract/freeze.ts";
 import type { Clock } from "../../../platform/clock.ts";
 import type { BusEvent } from "../../../platform/events/bus-event.ts";
 import { isoTime } from "../../../platform/iso-time.ts";
@@ -7,6 +8,7 @@ import type { Transaction } from "../../../platform/store/types.ts";
 import type { AgentsPort } from "../../agents/port.ts";
 import type { PolicyPort, RuleSet } from "../../policies/port.ts";
 import type { Links } from "../channel/links.ts";
+import type { Freezes } from "../freeze/freezes.ts";
 import type { ApprovalDesk, Follower, ReadVitals } from "../port.ts";
 import { expire } from "../rules/leases.ts";
 import type { Move } from "../rules/move.ts";
@@ -26,6 +28,7 @@ export interface Surroundings {
   readonly clock: Clock;
   readonly agents: AgentsPort;
   readonly policies: PolicyPort;
+  readonly freezes: Freezes;
   readonly links: Links;
   readonly followers: Map<string, Follower>;
   approvals: ApprovalDesk | null;
@@ -77,6 +80,10 @@ export class Ledger {
   async rules(): Promise<RuleSet> {
     this.#memory.rules ??= await this.surroundings.policies.rulesOf(this.tx, this.workspaceId);
     return this.#memory.rules;
+  }
+
+  async freeze(): Promise<Freeze> {
+    return this.surroundings.freezes.at((await this.rules()).revision, this.tx, this.workspaceId);
   }
 
   emit(type: string, data: object, actor: Actor): BusEvent {

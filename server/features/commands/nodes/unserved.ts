@@ -13,8 +13,9 @@ export async function findUnserved(db: Db, nodeId: string): Promise<string[]> {
     ) AS work
     JOIN agent_connections AS held ON held.agent_id = work.agent_id
     JOIN agents ON agents.id = work.agent_id
+    JOIN workspaces ON workspaces.id = agents.workspace_id
     WHERE held.node_id = ${nodeId} AND work.queued > 0
-      AND (work.urgent > 0 OR work.in_flight < agents.max_in_flight)
+      AND (work.urgent > 0 OR (work.in_flight < agents.max_in_flight AND workspaces.freeze_state IS NULL))
       AND NOT EXISTS (
         SELECT 1 FROM agent_connections AS newer
         WHERE newer.agent_id = held.agent_id AND newer.generation > held.generation

@@ -6,8 +6,8 @@ const MAX_VALUE_TEXT = 80;
 const MAX_SUMMARY = 500;
 const MAX_EARLIER_VALUES = 3;
 
-/** For each field: its name, the values that it replaced and its new value, as short text. */
-type Changes = [name: string, earlier: string[], value: string][];
+/** For each field: its name, the values that it replaced and its new value, as short text. A revert has several. */
+type Changes = [name: string, earlier: string[], value: string | string[]][];
 
 export function fieldsOf(commandType: string, payload: JsonObject): Field[] | null {
   return commandType === SET_FIELDS ? (payload.fields as Field[]) : null;
@@ -24,6 +24,20 @@ function valueText(value: unknown): string {
 export function summarise(commandType: string, fields: Field[] | null): string {
   if (!fields) return commandType;
   return shorten(fields.map(({ name, value }) => `${name}=${valueText(value)}`).join(", "), MAX_SUMMARY);
+}
+
+/** `max_speed=2 | 3`, where agents are sent different values. */
+export function summariseEach(lists: Field[][]): string {
+  const values = new Map<string, Set<string>>();
+  for (const { name, value } of lists.flat()) {
+    const known = values.get(name) ?? new Set();
+    const text = valueText(value);
+    if (!known.has(text)) values.set(name, known.add(known.size < MAX_EARLIER_VALUES ? text : "…"));
+  }
+  return shorten(
+    [...values].map(([name, known]) => `${name}=${[...known].join(" | ")}`).join(", "),
+    MAX_SUMMARY,
+  );
 }
 
 /** An agent's state with the fields set, and what they held. Past its limit, the longest unset fields go. */
@@ -47,19 +61,24 @@ export function applyFields(stateJson: string, fields: Field[]): { state: string
 /** Adds one agent's earlier values to a command's `changes`. */
 export function recordChanges(changesJson: string | null, fields: Field[], previous: JsonObject): string {
   const known: Changes = JSON.parse(changesJson ?? "[]");
-  const changes: Changes = fields.map(({ name, value }, index) => {
-    const earlier = known[index]?.[1] ?? [];
+  const changes = new Map(known.map((change) => [change[0], change]));
+  for (const { name, value } of fields) {
+    const [, earlier = [], values = []] = changes.get(name) ?? [];
     const text = Object.hasOwn(previous, name) ? valueText(previous[name]) : "unset";
-    if (!earlier.includes(text) && earlier.length <= MAX_EARLIER_VALUES) {
-      earlier.push(earlier.length < MAX_EARLIER_VALUES ? text : "…");
-    }
-    return [name, earlier, valueText(value)];
-  });
-  return JSON.stringify(changes);
+    changes.set(name, [name, withText(earlier, text), withText([values].flat(), valueText(value))]);
+  }
+  return JSON.stringify([...changes.values()]);
+}
+
+function withText(texts: string[], text: string): string[] {
+  if (texts.includes(text) || texts.length > MAX_EARLIER_VALUES) return texts;
+  return [...texts, texts.length < MAX_EARLIER_VALUES ? text : "…"];
 }
 
 /** `max_speed: 2 → 1.2`, or `max_speed: 2 | 3 → 1.2` where the agents differed. */
 export function describeChanges(changesJson: string): string {
   const changes: Changes = JSON.parse(changesJson);
-  return changes.map(([name, earlier, value]) => `${name}: ${earlier.join(" | ")} → ${value}`).join(", ");
+  return changes
+    .map(([name, earlier, value]) => `${name}: ${earlier.join(" | ")} → ${[value].flat().join(" | ")}`)
+    .join(", ");
 }

@@ -38,7 +38,7 @@ export function newCommandRow(order: Order, now: Date): Command {
     target_count: 0,
     command_type,
     payload: stringifyJson(payload),
-    fields_summary: summarise(command_type, fieldsOf(command_type, payload)),
+    fields_summary: order.revert?.summary ?? summarise(command_type, fieldsOf(command_type, payload)),
     label: request.label ?? null,
     correlation_id: request.correlation_id ?? id,
     priority: request.priority,
@@ -53,10 +53,15 @@ export function newCommandRow(order: Order, now: Date): Command {
     principal_role: principal.role,
     idempotency_key: idempotencyKey ?? null,
     request_digest: idempotencyKey
-      ? hash("sha256", stringifyJson(withSortedKeys(request)), "base64url")
+      ? hash(
+          "sha256",
+          stringifyJson(withSortedKeys(order.revert ? [order.revert.of, order.revert.asked] : request)),
+          "base64url",
+        )
       : null,
     origin_type: origin?.type ?? null,
     origin_id: origin?.id ?? null,
+    revert_of: order.revert?.of ?? null,
     policy_revision: "",
     approval_request_id: null,
     approval: null,
@@ -96,6 +101,8 @@ export function newPartRow(command: Command, agent: { id: string; slug: string }
     notice_due: false,
     applied_reports: "",
     previous_values: null,
+    own_payload: null,
+    replaces: null,
     result_payload: null,
     error_payload: null,
     late_result: null,

@@ -1,10 +1,12 @@
 import { SYSTEM_ACTOR } from "../../../contract/events.ts";
+import { parseJsonObject } from "../../../contract/json.ts";
 import { isoTime } from "../../../platform/iso-time.ts";
 import type { AgentCommand, AgentConnection } from "../../../platform/store/models.ts";
 import type { Link } from "../channel/links.ts";
 import type { Part } from "../ledger/books.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import type { AgentRow } from "../ledger/tables.ts";
+import { failIfOvertaken } from "../revert/overtaken.ts";
 import { lease } from "../rules/leases.ts";
 import type { Step } from "./step.ts";
 import { recheckPolicy } from "./verdicts.ts";
@@ -102,17 +104,20 @@ async function loadQueues({ books, depths }: Ledger, receivers: Receiver[]): Pro
 async function serve(ledger: Ledger, { agent, link, horizon }: Receiver): Promise<void> {
   const { tx, books, depths } = ledger;
   const { revision } = await ledger.rules();
+  const { frozen } = await ledger.freeze();
   const queue = books.partsOf(agent.id).filter(isWaiting);
   queue.sort((a, b) => queueOrder(a.row, b.row));
 
   for (const part of queue) {
     if (horizon && queueOrder(part.row, horizon) > 0) break;
-    if (!part.row.urgent && depths.of(agent.id).inFlight >= agent.max_in_flight) return;
+    if (!part.row.urgent && (frozen || depths.of(agent.id).inFlight >= agent.max_in_flight)) return;
     ledger.applyDeadline(part);
+    if (isWaiting(part)) failIfOvertaken(ledger, part, agent);
     if (isWaiting(part) && part.command.row.policy_revision !== revision)
       await recheckPolicy(ledger, part.command);
     if (!isWaiting(part)) continue;
-    if (!link.reserve(tx, part.command.row.payload)) return tx.afterCommit(() => link.wakeWhenDrained());
+    if (!link.reserve(tx, part.row.own_payload ?? part.command.row.payload))
+      return tx.afterCommit(() => link.wakeWhenDrained());
     send(ledger, part, agent, link);
   }
   if (horizon) tx.afterCommit(() => link.wakeWhenDrained());
@@ -129,6 +134,7 @@ function send(ledger: Ledger, part: Part, { id, name, slug }: AgentRow, link: Li
     attempt: next.attempt,
     priority,
   };
+  if (next.own_payload) Object.assign(data, { payload: parseJsonObject(next.own_payload) });
   const logged = ledger.apply(part, { next, event: { type: "command.dispatch", data } }, SYSTEM_ACTOR);
   ledger.tx.afterCommit(() => {
     const { clock, wakeElsewhere } = ledger.surroundings;
@@ -136,6 +142,7 @@ function send(ledger: Ledger, part: Part, { id, name, slug }: AgentRow, link: Li
     if (wakeElsewhere && now - ledger.tx.now.getTime() > STALE_AFTER_MS) return link.forceRejoin();
     // A commit can take longer than the time that was left.
     if (!logged || now >= (next.deadline_at?.getTime() ?? 0)) return;
+    if (next.own_payload) return link.push(logged.type, logged.json);
     // The log has the payload once, in `command.issued`. Only the agent's copy repeats it.
     link.push(logged.type, `${logged.json.slice(0, -2)},"payload":${payload}}}`);
   });

@@ -3,6 +3,7 @@ import { MAX_PAYLOAD_BYTES } from "../../../contract/primitives.ts";
 import { actorOf } from "../../../platform/principal.ts";
 import { ProblemError } from "../../../platform/problem.ts";
 import type { Command } from "../../../platform/store/models.ts";
+import { freezeVeto } from "../freeze/verdict.ts";
 import type { CommandEntry } from "../ledger/books.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import type { Member } from "../ledger/roster.ts";
@@ -45,7 +46,9 @@ export function issueStep(order: Order): Step<CommandEntry | ProblemError> {
       const first = idempotencyKey === undefined ? undefined : ledger.books.commandByKey(idempotencyKey);
       if (first) return first.row.request_digest === row.request_digest ? first : keyConflict();
 
-      const targets = await ledger.roster.resolve(target);
+      const targets = order.revert
+        ? [...order.revert.parts.keys()].flatMap((id) => ledger.roster.get(id) ?? [])
+        : await ledger.roster.resolve(target);
       await ledger.depths.load(targets.map(({ agent }) => agent.id));
       return findRefusal(ledger, row, targets) ?? store(ledger, order, row, targets);
     },
@@ -99,10 +102,12 @@ async function store(ledger: Ledger, order: Order, row: Command, targets: Member
 
   const full = new Set(targets.map(({ agent }) => agent.id).filter((id) => isFull(ledger, row, id)));
   const command = ledger.books.addCommand(row, newTally(targets.length));
-  await ledger.pace.each(targets, ({ agent }) => ledger.enqueue(newPartRow(row, agent), command));
+  await ledger.pace.each(targets, ({ agent }) =>
+    ledger.enqueue(Object.assign(newPartRow(row, agent), order.revert?.parts.get(agent.id)), command),
+  );
   const { parts } = command;
   if (row.release_at) await reviewHolds(ledger, parts);
-  const verdict = await enforcePolicy(ledger, command, parts, payload);
+  const verdict = await enforcePolicy(ledger, command, parts, payload, await freezeVeto(ledger, row));
   row.vetoed_at_issue = verdict.effect === "veto";
   await ledger.pace.each(
     parts.filter((part) => !part.row.completed_at && full.has(part.row.agent_id)),

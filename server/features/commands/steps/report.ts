@@ -34,7 +34,7 @@ export function reportStep(link: Link, report: Report): Step<ChannelError | null
 }
 
 async function withFieldsApplied({ roster }: Ledger, { row, command }: Part, move: Move): Promise<Move> {
-  const fields = fieldsOf(command.row.command_type, parseJsonObject(command.row.payload));
+  const fields = fieldsOf(command.row.command_type, parseJsonObject(row.own_payload ?? command.row.payload));
   if (!fields) return move;
   await roster.load([row.agent_id]);
   const agent = roster.get(row.agent_id)?.agent;

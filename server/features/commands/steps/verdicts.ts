@@ -4,10 +4,12 @@ import { type JsonObject, parseJsonObject } from "../../../contract/json.ts";
 import { newId } from "../../../platform/ids.ts";
 import type { Command } from "../../../platform/store/models.ts";
 import type { PolicyAgent, RuleSet, Verdict } from "../../policies/port.ts";
+import type { FreezeVeto } from "../freeze/verdict.ts";
 import type { CommandEntry, Part } from "../ledger/books.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import type { Member } from "../ledger/roster.ts";
 import type { Decision } from "../port.ts";
+import { byOwnPayload } from "../revert/by-own-payload.ts";
 import { refuse } from "../rules/endings.ts";
 import type { Cause } from "../rules/move.ts";
 import { readingsOf } from "../rules/readings.ts";
@@ -50,16 +52,30 @@ async function judge(
   return verdicts.reduce(stricter);
 }
 
+async function judgeEach(ledger: Ledger, rules: RuleSet, row: Command, parts: Part[]): Promise<Verdict> {
+  let verdict: Verdict = { effect: "allow" };
+  for (const [group, payload] of byOwnPayload(parts)) {
+    if (ledger.pace.isDue) await ledger.pace.pause();
+    verdict = stricter(verdict, await judge(ledger, rules, row, group, payload));
+  }
+  return verdict;
+}
+
 /** Asks policy about the unaccepted parts of a command, and fails or holds the queued ones if it says so. */
 export async function enforcePolicy(
   ledger: Ledger,
   command: CommandEntry,
   unaccepted: Part[],
   payload: JsonObject,
-): Promise<Verdict> {
+  frozen: FreezeVeto | null = null,
+): Promise<Verdict | FreezeVeto> {
   const { row } = command;
   const rules = await ledger.rules();
-  const verdict = await judge(ledger, rules, row, unaccepted, payload);
+  const verdict =
+    frozen ??
+    (await (row.revert_of
+      ? judgeEach(ledger, rules, row, unaccepted)
+      : judge(ledger, rules, row, unaccepted, payload)));
   const queued = unaccepted.filter((part) => part.row.status === "queued");
   ledger.books.touch(command);
 
