@@ -4,11 +4,11 @@ import { unavailable } from "../../platform/problem.ts";
 import type { SamlProvider as ProviderRow } from "../../platform/store/models.ts";
 import type { Transaction } from "../../platform/store/types.ts";
 import type { SignInPort } from "../sign-in/port.ts";
-import { CheckQueue } from "./check-queue.ts";
+import { CheckThread } from "./check-thread.ts";
 import { refused } from "./messages.ts";
 import { asSignInProvider, findProvider, IN_USE, settingsOf } from "./provider-rows.ts";
-import { type Assertion, readAssertion } from "./read-assertion.ts";
-import { type LogoutMessage, readLogout } from "./read-logout.ts";
+import type { Assertion } from "./read-assertion.ts";
+import type { LogoutMessage } from "./read-logout.ts";
 import { RequestIds } from "./request-ids.ts";
 import { type Addresses, addressesOf, serviceProvider } from "./service-provider.ts";
 import { spend } from "./spend.ts";
@@ -22,12 +22,13 @@ type Request = FastifyRequest<{ Params: { id: string } }>;
 export class Exchanges {
   readonly #context: Context;
   readonly #signIn: SignInPort;
-  readonly #checks = new CheckQueue();
+  readonly #checks = new CheckThread();
   readonly #requestIds: RequestIds;
 
   constructor(context: Context, signIn: SignInPort) {
     this.#context = context;
     this.#signIn = signIn;
+    context.onStop(() => this.#checks.stop());
     this.#requestIds = new RequestIds(context.secrets.deriveKey("saml request ids"));
   }
 
@@ -50,8 +51,12 @@ export class Exchanges {
     try {
       const [, link, path = form.RelayState] = LINKING.exec(form.RelayState ?? "") ?? [];
       const relay = this.#signIn.checkRelay(request, path, "RelayState");
-      const assertion = await this.#checks.run(() =>
-        readAssertion(row, sp, form.SAMLResponse, this.#context.clock.now()),
+      const assertion = await this.#checks.run(
+        "readAssertion",
+        row,
+        sp,
+        form.SAMLResponse,
+        this.#context.clock.now(),
       );
       const spent = [assertion, ...this.#answered(request, row, sp, assertion)];
       const within = async (tx: Transaction): Promise<void> => {
@@ -76,7 +81,7 @@ export class Exchanges {
   async logOut(request: Request, reply: FastifyReply, message: LogoutMessage & { RelayState?: string }) {
     const { store, clock } = this.#context;
     const { row, sp } = await this.#find(request, {});
-    const logout = await this.#checks.run(() => readLogout(row, sp, message, clock.now()));
+    const logout = await this.#checks.run("readLogout", row, sp, message, clock.now());
     await store.lane.write(row.workspace_id, async (tx) => {
       await spend(tx, row, logout);
       await this.#signIn.endSessions(tx, row, logout);

@@ -2,7 +2,7 @@ import { DOMParser } from "@xmldom/xmldom";
 import { ProblemError } from "../../platform/problem.ts";
 
 export const MAX_MESSAGE_BYTES = 256 * 1024;
-/** Checking a signature holds the event loop for a time that grows with the nodes, and anyone may ask for it. */
+/** Checking a signature takes a time that grows with the nodes, and anyone may ask for it. */
 const MOST_MARKS = 1500;
 const LONGEST_CAUSE = 300;
 const SKEW_MS = 60_000;
