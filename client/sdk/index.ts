@@ -134,6 +134,7 @@ export type {
   ReplayOrder,
   ReplayStatus,
 } from "../../server/contract/replays.ts";
+export type { NewRollout, Rollout, WaveProgress, WaveSize } from "../../server/contract/rollouts.ts";
 export type {
   NewSamlProvider,
   SamlAttrMapping,

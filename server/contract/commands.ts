@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { agentReference, tag } from "./agents.ts";
 import { jsonObject, pageQuery, text, timestamp, uuid } from "./primitives.ts";
+import { rollout, rolloutPlan } from "./rollouts.ts";
 
 export const SET_FIELDS = "set_fields";
 export const MAX_WAIT_SECONDS = 60;
@@ -55,6 +56,7 @@ export const newCommand = z
       .default(0)
       .describe("How long accepted work outlives its connection"),
     priority: priority.default("normal"),
+    rollout: rolloutPlan.optional().describe("Sends it in waves, and stops if too many agents fail"),
     not_before: timestamp
       .refine((time) => !(Date.parse(time) < 0), "must not be before 1970")
       .nullish()
@@ -105,6 +107,7 @@ export const command = z
     outcome: commandOutcome.nullable().describe("Whether it worked"),
     reason: z.string().nullable(),
     approval_request_id: uuid.nullable(),
+    rollout: rollout.nullable(),
     revert_of: uuid
       .nullable()
       .describe("The command that it undoes. `fields` then has only what all agents are sent."),
@@ -130,6 +133,7 @@ export const agentCommand = z
     label: z.string().nullable(),
     status: agentCommandStatus,
     attempt: z.int(),
+    wave: z.int().nullable().describe("Its wave of a rollout, from 1"),
     result_payload: jsonObject.nullable(),
     error_payload: jsonObject.nullable(),
     late_result: jsonObject.nullable().describe("A final report that came after the end"),

@@ -60,6 +60,11 @@ export const TOURS = {
     await change("command.cancel", "POST /agent_commands/:id/cancel", await link.dispatch());
     const { id } = await change("command.issued", "POST /commands", { body });
     await change("command.cancel", "POST /commands/:id/cancel", { id });
+    const staged = await change("command.issued", "POST /commands", {
+      body: { ...body, rollout: { waves: [1] } },
+    });
+    await change("command.rollout_paused", "POST /commands/:id/pause", { id: staged.id });
+    await change("command.rollout_resumed", "POST /commands/:id/resume", { id: staged.id });
   },
 
   async approvals(change, server) {

@@ -83,6 +83,13 @@ function sentence(type: string, data: JsonObject, agent: string): string {
       return `Ended the audit export to ${at("old", "endpoint")}`;
     case "command.vetoed":
       return withDetail(`Policy vetoed ${command}`, at("reason"));
+    case "command.wave_started":
+      return `Wave ${at("wave")} of ${at("wave_count")} of ${command} started: ${plural(Number(at("size")), "agent")}`;
+    case "command.rollout_paused":
+    case "command.rollout_resumed":
+      return `The rollout of ${command} was ${type.slice("command.rollout_".length)}${at("cause") === "freeze" ? " with the workspace" : ""}`;
+    case "command.rollout_aborted":
+      return withDetail(humanize(command), at("reason"));
     case "command.resolved":
       return at("status") === "acked"
         ? `${humanize(command)} was acknowledged`

@@ -56,6 +56,9 @@ export interface Commands {
   /** The rate and the time to acknowledge, in 60 buckets of `step_seconds` (60 unless given). */
   activity(query?: { step_seconds?: number }, options?: CallOptions): Promise<CommandActivity>;
   cancel(id: string, body?: { reason?: string }, options?: CallOptions): Promise<Command>;
+  /** Sends a rollout to no more agents until it is resumed. Those that have it go on. */
+  pause(id: string, options?: CallOptions): Promise<Command>;
+  resume(id: string, options?: CallOptions): Promise<Command>;
   /** `agent` is an id or a slug. */
   agentCommands(
     id: string,
@@ -103,6 +106,8 @@ export function commands(request: Requester): Commands {
     activity: (query, options) => request("GET", "/command_activity", { ...options, query }),
     cancel: (id, body = {}, options = {}) =>
       request("POST", path`/commands/${id}/cancel`, { ...options, body }),
+    pause: (id, options) => request("POST", path`/commands/${id}/pause`, options),
+    resume: (id, options) => request("POST", path`/commands/${id}/resume`, options),
     agentCommands: (id, query, options) =>
       listing(request, path`/commands/${id}/agent_commands`, query, options),
   };

@@ -17,6 +17,8 @@ import { activityRoute } from "./rest/activity-route.ts";
 import { agentCommandRoutes } from "./rest/agent-command-routes.ts";
 import { commandRoutes } from "./rest/command-routes.ts";
 import { revertRoute } from "./revert/route.ts";
+import { rolloutRoutes } from "./rollouts/routes.ts";
+import { sweepRests } from "./rollouts/sweep.ts";
 import { describeChanges } from "./rules/fields.ts";
 import { cancelAllOfAgentStep, cancelCommandStep, cancelPartStep } from "./steps/cancel.ts";
 import { issueStep, toIssued } from "./steps/issue.ts";
@@ -48,6 +50,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
     freezes: new Freezes(),
     links,
     followers: new Map(),
+    failureTests: new Map(),
     approvals: null,
     readVitals: async () => [],
   };
@@ -57,6 +60,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
   commandRoutes(context, steps);
   revertRoute(context, steps);
   freezeRoutes(context, steps);
+  rolloutRoutes(context, steps);
   activityRoute(context);
   agentCommandRoutes(context, steps, agents);
   const retryOwed = routeAgentChannel(context, { steps, links, topics, extensions });
@@ -68,6 +72,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
     memories?.forgetOld();
     await retryOwed();
     await sweepDeadlines(store.db, steps, new Date(clock.now()));
+    await sweepRests(store.db, steps, new Date(clock.now()));
     await sweepStartTimes(store.db, steps, new Date(clock.now()));
   }
   onStart(async () => {
@@ -92,7 +97,10 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
     cancel: async (tx, ...terms) => void (await steps.runIn(tx, cancelCommandStep(...terms))),
     cancelPart: async (tx, ...terms) => void (await steps.runIn(tx, cancelPartStep(...terms))),
     decide: (tx, ...terms) => steps.runIn(tx, decideStep(...terms)),
-    follow: (originType, follower) => void surroundings.followers.set(originType, follower),
+    follow(originType, follower, hasFailed) {
+      surroundings.followers.set(originType, follower);
+      if (hasFailed) surroundings.failureTests.set(originType, hasFailed);
+    },
     holdAt(desk) {
       surroundings.approvals = desk;
     },

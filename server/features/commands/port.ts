@@ -16,6 +16,8 @@ export interface Order {
   /** The command's id, for a caller that needs it beforehand. */
   id?: string;
   idempotencyKey?: string | undefined;
+  /** Leaves out the target's agents of any other kind. */
+  onlyKind?: string;
   /** The follower that is told of its moves, and that follower's own record. */
   origin?: { type: string; id: string };
   /** For a revert. Its targets are the agents in `parts`, and `asked` is what a repeat must match. */
@@ -33,6 +35,9 @@ export type Follower = (
   tx: Transaction,
   move: { command: CommandRow; agentCommand: AgentCommandRow; actor: Actor },
 ) => Promise<void>;
+
+/** Whether an agent command that succeeded is still a failure to its rollout. */
+export type FailureTest = (agentCommand: AgentCommandRow) => boolean;
 
 /** Where commands that policy holds wait for a decision. */
 export interface ApprovalDesk {
@@ -84,7 +89,7 @@ export interface CommandsPort {
     decision: Decision,
     actor: Actor,
   ): Promise<void>;
-  follow(originType: string, follower: Follower): void;
+  follow(originType: string, follower: Follower, hasFailed?: FailureTest): void;
   holdAt(desk: ApprovalDesk): void;
   readVitalsWith(read: ReadVitals): void;
   onAgentEvent(event: string, handler: AgentEventHandler): void;

@@ -106,6 +106,11 @@ export class Books {
     return this.partsOf(agentId).filter(({ row }) => !row.completed_at);
   }
 
+  async loadCommand(id: string): Promise<CommandEntry | undefined> {
+    await this.#loadCommands([id]);
+    return this.#commands.get(id);
+  }
+
   /** Also loads the command itself. */
   async unfinishedOfCommand(commandId: string): Promise<Part[]> {
     await this.#loadCommands([commandId]);

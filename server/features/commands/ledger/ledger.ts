@@ -9,7 +9,7 @@ import type { AgentsPort } from "../../agents/port.ts";
 import type { PolicyPort, RuleSet } from "../../policies/port.ts";
 import type { Links } from "../channel/links.ts";
 import type { Freezes } from "../freeze/freezes.ts";
-import type { ApprovalDesk, Follower, ReadVitals } from "../port.ts";
+import type { ApprovalDesk, FailureTest, Follower, ReadVitals } from "../port.ts";
 import { expire } from "../rules/leases.ts";
 import type { Move } from "../rules/move.ts";
 import { outcomeOf, recount, statusOf } from "../rules/roll-up.ts";
@@ -17,6 +17,7 @@ import { Books, type CommandEntry, type Part } from "./books.ts";
 import { Depths } from "./depths.ts";
 import type { Memory } from "./memory.ts";
 import { Pace, PacedSql } from "./pace.ts";
+import { MovedRollouts } from "./rollouts.ts";
 import { Roster } from "./roster.ts";
 import type { AgentRow } from "./tables.ts";
 
@@ -31,6 +32,7 @@ export interface Surroundings {
   readonly freezes: Freezes;
   readonly links: Links;
   readonly followers: Map<string, Follower>;
+  readonly failureTests: Map<string, FailureTest>;
   approvals: ApprovalDesk | null;
   readVitals: ReadVitals;
 }
@@ -56,6 +58,7 @@ export class Ledger {
   readonly books: Books;
   readonly roster: Roster;
   readonly depths: Depths;
+  readonly rollouts: MovedRollouts;
   /** The agents that may have something to be sent now. */
   readonly woken = new Set<string>();
   /** Woken in an earlier batch that had too many to serve. They come after those woken in this one. */
@@ -75,6 +78,7 @@ export class Ledger {
     this.books = new Books(sql, workspaceId, memory);
     this.roster = new Roster(sql, workspaceId, memory);
     this.depths = new Depths(sql, memory);
+    this.rollouts = new MovedRollouts(surroundings.failureTests);
   }
 
   async rules(): Promise<RuleSet> {
@@ -143,6 +147,7 @@ export class Ledger {
     this.depths.count(before, -1);
     this.depths.count(after, 1);
     command.tally = recount(command.tally, before, after);
+    if (after.wave !== null) this.rollouts.count(command, before, after);
     this.books.touch(command);
 
     const status = statusOf(command.tally, row.target_count);

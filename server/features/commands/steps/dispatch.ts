@@ -7,6 +7,7 @@ import type { Part } from "../ledger/books.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import type { AgentRow } from "../ledger/tables.ts";
 import { failIfOvertaken } from "../revert/overtaken.ts";
+import { advanceRollouts } from "../rollouts/advance.ts";
 import { lease } from "../rules/leases.ts";
 import type { Step } from "./step.ts";
 import { recheckPolicy } from "./verdicts.ts";
@@ -50,6 +51,7 @@ export async function dispatch(ledger: Ledger): Promise<string[]> {
   for (const agentId of putOff.flat()) woken.add(agentId);
   const served = new Set<string>();
   const left = new Set<string>();
+  if (ledger.rollouts.any) await advanceRollouts(ledger);
   // A veto or a timeout on the way frees room for others.
   while (woken.size > 0) {
     for (const agentId of woken) {
@@ -63,6 +65,7 @@ export async function dispatch(ledger: Ledger): Promise<string[]> {
       if (ledger.pace.isDue) await ledger.pace.pause();
       await serve(ledger, receiver);
     }
+    if (ledger.rollouts.any) await advanceRollouts(ledger);
   }
   return [...left];
 }

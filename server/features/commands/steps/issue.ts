@@ -9,6 +9,7 @@ import type { Ledger } from "../ledger/ledger.ts";
 import type { Member } from "../ledger/roster.ts";
 import type { Issued, Order } from "../port.ts";
 import { toCommand } from "../present.ts";
+import { planRollout } from "../rollouts/plan.ts";
 import { refuse } from "../rules/endings.ts";
 import type { Cause } from "../rules/move.ts";
 import { newCommandRow, newPartRow, payloadOf } from "../rules/new-rows.ts";
@@ -95,7 +96,18 @@ async function store(ledger: Ledger, order: Order, row: Command, targets: Member
   const { target } = request;
   const { seq } = ledger.emit(
     "command.issued",
-    { command_id, target, target_count, command_type, payload, label, correlation_id, priority, issued_by },
+    {
+      command_id,
+      target,
+      target_count,
+      command_type,
+      payload,
+      label,
+      correlation_id,
+      priority,
+      issued_by,
+      rollout: request.rollout,
+    },
     actorOf(principal),
   );
   row.seq = BigInt(seq ?? 0);
@@ -106,6 +118,7 @@ async function store(ledger: Ledger, order: Order, row: Command, targets: Member
     ledger.enqueue(Object.assign(newPartRow(row, agent), order.revert?.parts.get(agent.id)), command),
   );
   const { parts } = command;
+  if (request.rollout) await planRollout(ledger, command, request.rollout);
   if (row.release_at) await reviewHolds(ledger, parts);
   const verdict = await enforcePolicy(ledger, command, parts, payload, await freezeVeto(ledger, row));
   row.vetoed_at_issue = verdict.effect === "veto";

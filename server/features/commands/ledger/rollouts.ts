@@ -1,0 +1,45 @@
+import type { Rollout } from "../../../contract/rollouts.ts";
+import type { AgentCommand } from "../../../platform/store/models.ts";
+import type { FailureTest } from "../port.ts";
+import { recountWave } from "../rules/waves.ts";
+import type { CommandEntry } from "./books.ts";
+
+/** The rollouts that a group of steps has moved, each parsed once. `advanceRollouts` writes them back. */
+export class MovedRollouts {
+  readonly #moved = new Map<CommandEntry, Rollout>();
+  readonly #failureTests: Map<string, FailureTest>;
+
+  constructor(failureTests: Map<string, FailureTest>) {
+    this.#failureTests = failureTests;
+  }
+
+  get any(): boolean {
+    return this.#moved.size > 0;
+  }
+
+  of(command: CommandEntry): Rollout {
+    return this.#moved.get(command) ?? JSON.parse(command.row.rollout ?? "null");
+  }
+
+  set(command: CommandEntry, rollout: Rollout): void {
+    this.#moved.set(command, rollout);
+  }
+
+  count(command: CommandEntry, before: AgentCommand, after: AgentCommand): void {
+    const fails =
+      after.status === "failed" ||
+      after.status === "timed_out" ||
+      (after.status === "succeeded" &&
+        this.#failureTests.get(command.row.origin_type ?? "")?.(after) === true);
+    const move = { from: before.status, to: after.status, fails };
+    this.set(command, recountWave(this.of(command), after.wave ?? 0, move));
+  }
+
+  /** Also yields one that is moved again on the way. Whoever takes one must store it in its row at once. */
+  *take(): Generator<[CommandEntry, Rollout]> {
+    for (const entry of this.#moved) {
+      this.#moved.delete(entry[0]);
+      yield entry;
+    }
+  }
+}

@@ -1,0 +1,63 @@
+import type { Actor } from "../../../contract/events.ts";
+import type { Rollout } from "../../../contract/rollouts.ts";
+import { actorOf, type Principal } from "../../../platform/principal.ts";
+import { notFound, ProblemError } from "../../../platform/problem.ts";
+import type { CommandEntry } from "../ledger/books.ts";
+import type { Ledger } from "../ledger/ledger.ts";
+import { selectIds } from "../ledger/tables.ts";
+import type { Step } from "../steps/step.ts";
+
+const FREEZABLE = selectIds(
+  `SELECT id FROM commands WHERE workspace_id = ? AND status = 'pending'
+   AND rollout IS NOT NULL AND priority <> 'urgent'`,
+);
+
+function hasEnded({ state }: Rollout): boolean {
+  return state === "aborted" || state === "finished";
+}
+
+function logPause(ledger: Ledger, { row }: CommandEntry, pauses: boolean, cause: string, actor: Actor): void {
+  const type = pauses ? "command.rollout_paused" : "command.rollout_resumed";
+  ledger.emit(type, { command_id: row.id, cause }, actor);
+}
+
+/** Doing either twice changes nothing. */
+export function pauseStep(
+  principal: Principal,
+  commandId: string,
+  verb: "pause" | "resume",
+): Step<CommandEntry | ProblemError> {
+  const pauses = verb === "pause";
+  return {
+    workspaceId: principal.workspaceId,
+    ticket: { priority: pauses ? "urgent" : "normal" },
+    wants: {},
+    async apply(ledger) {
+      const command = await ledger.books.loadCommand(commandId);
+      if (!command) return notFound("command");
+      if (command.row.rollout === null) {
+        return new ProblemError(409, "illegal_transition", `Cannot ${verb} a command that has no rollout`);
+      }
+      const rollout = ledger.rollouts.of(command);
+      if (hasEnded(rollout)) {
+        const detail = `Cannot ${verb} a rollout that is ${rollout.state}`;
+        return new ProblemError(409, "illegal_transition", detail, { current_status: rollout.state });
+      }
+      if (pauses === (rollout.paused_by !== null)) return command;
+      ledger.rollouts.set(command, { ...rollout, paused_by: pauses ? principal.name : null });
+      logPause(ledger, command, pauses, "operator", actorOf(principal));
+      return command;
+    },
+  };
+}
+
+/** Pauses every rollout that is not urgent, or lets them go on. An operator's own pause outlasts it. */
+export async function freezeRollouts(ledger: Ledger, frozen: boolean, actor: Actor): Promise<void> {
+  for (const { id } of await ledger.tx.sql.select(FREEZABLE, ledger.workspaceId)) {
+    const command = await ledger.books.loadCommand(id);
+    const rollout = command && ledger.rollouts.of(command);
+    if (!command || !rollout || hasEnded(rollout) || rollout.frozen === frozen) continue;
+    ledger.rollouts.set(command, { ...rollout, frozen });
+    logPause(ledger, command, frozen, "freeze", actor);
+  }
+}
