@@ -122,6 +122,7 @@ export type {
   Rule,
   RuleCheckResult,
 } from "../../server/contract/policies.ts";
+export type { CommandPreview, PreviewedTarget } from "../../server/contract/preview.ts";
 export type { Page } from "../../server/contract/primitives.ts";
 export type { Checkpoint, ExportedEvent, Verification } from "../../server/contract/proof.ts";
 export type {

@@ -23,6 +23,7 @@ export const target = z.discriminatedUnion("type", [
   z.strictObject({ type: z.literal("entity"), id: agentReference.describe("An agent's id or slug") }),
   z.strictObject({ type: z.literal("group"), id: tag }),
   z.strictObject({ type: z.literal("all") }),
+  z.strictObject({ type: z.literal("selector"), when: text(4096).describe("A CEL condition on `agent`") }),
 ]);
 export type Target = z.infer<typeof target>;
 

@@ -13,6 +13,7 @@ const PART_COLUMNS: Columns<AgentCommand> = {
 
 export function targetText(target: Target): string {
   if (target.type === "all") return "all";
+  if (target.type === "selector") return `where ${target.when}`;
   return target.type === "group" ? `group ${target.id}` : target.id;
 }
 

@@ -5,12 +5,14 @@ import { jsonIn, readDocument, readObjectOption } from "../input/document.ts";
 import { duration, once, repeated } from "../input/values.ts";
 import type { Invocation } from "../invocation.ts";
 import { printCommand } from "./command-view.ts";
+import { printPreview } from "./preview-view.ts";
 import { type WaitOptions, waitAndPrint, withWaitOptions } from "./wait.ts";
 
 const EXAMPLES = `
 Examples:
   controlbus send --agent arm-1 --field max_speed=1.2 --wait
   controlbus send deploy.workflow --group workers --payload @deploy.yaml
+  controlbus send dock --where '"lift" in agent.capabilities' --dry-run
   controlbus send stop --all --urgent --until ack`;
 
 const JSON_VALUE = /^(?:[{["]|(?:true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?)$)/;
@@ -19,6 +21,8 @@ interface SendOptions extends WaitOptions {
   agent?: string;
   group?: string;
   all?: boolean;
+  where?: string;
+  dryRun?: boolean;
   field?: string[];
   payload?: string;
   file?: string;
@@ -35,13 +39,18 @@ interface SendOptions extends WaitOptions {
 export function sendCommand(program: Command, cli: Invocation): void {
   const send = program
     .command("send")
-    .description("Issue a command to an agent, a group or all agents")
+    .description("Issue a command to an agent, a group, the agents that match, or all")
     .argument("[type]", "the command type; leave it out with --field")
     .addOption(
       new Option("--agent <agent>", "to this agent, by id or slug").argParser(once).conflicts("group"),
     )
     .addOption(new Option("--group <tag>", "to every agent with this tag").argParser(once))
     .addOption(new Option("--all", "to every agent").conflicts(["agent", "group"]))
+    .addOption(
+      new Option("--where <condition>", "to every agent that this CEL condition holds for")
+        .argParser(once)
+        .conflicts(["agent", "group", "all"]),
+    )
     .option("--field <name=value>", "set a field to JSON, or else to text (repeatable)", repeated)
     .option("--payload <object>", "JSON, @file (JSON or YAML), or - for standard input", once)
     .option("--file <path>", "the whole request as JSON or YAML, which options override; - for stdin", once)
@@ -53,11 +62,13 @@ export function sendCommand(program: Command, cli: Invocation): void {
     .option("--correlation-id <id>", "your own reference, passed to the agents")
     .option("--idempotency-key <key>", "makes a repeat return the first command")
     .option("--wait", "show progress until it finishes, and exit by its outcome")
+    .option("--dry-run", "show what would happen, and send nothing")
     .addHelpText("after", EXAMPLES);
 
   withWaitOptions(send).action(async (type: string | undefined, options: SendOptions) => {
     const request = await requestOf(cli, type, options);
     const client = await cli.client();
+    if (options.dryRun) return printPreview(cli, await client.commands.preview(request));
     const command = await client.commands.send(request, { idempotencyKey: options.idempotencyKey });
     if (options.wait || options.until || options.waitTimeout !== undefined) {
       return waitAndPrint(cli, client, command, options);
@@ -90,16 +101,17 @@ async function requestOf(
   };
   const overrides = Object.entries(given).filter(([, value]) => value !== undefined);
   const request = { ...saved, ...Object.fromEntries(overrides) };
-  if (!request.target) throw invalidInput("Name a target: --agent, --group or --all");
+  if (!request.target) throw invalidInput("Name a target: --agent, --group, --where or --all");
   if (!request.command_type && !request.fields)
     throw invalidInput("Give a command type, or --field name=value");
   // The server checks the rest, and names the field.
   return request as NewCommand;
 }
 
-function targetOf({ agent, group, all }: SendOptions): Target | undefined {
+function targetOf({ agent, group, where, all }: SendOptions): Target | undefined {
   if (agent !== undefined) return { type: "entity", id: agent };
   if (group !== undefined) return { type: "group", id: group };
+  if (where !== undefined) return { type: "selector", when: where };
   return all ? { type: "all" } : undefined;
 }
 

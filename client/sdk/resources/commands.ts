@@ -7,6 +7,7 @@ import type {
   NewCommand,
   Priority,
 } from "../../../server/contract/commands.ts";
+import type { CommandPreview } from "../../../server/contract/preview.ts";
 import { pause } from "../backoff.ts";
 import { ControlBusError } from "../error.ts";
 import { type CallOptions, headerValue, type Requester } from "../rest/http.ts";
@@ -49,6 +50,8 @@ export interface Commands {
    * await client.commands.send({ target: { type: "all" }, command_type: "stop" }, { wait: "finish" });
    */
   send(body: NewCommand, options?: SendOptions): Promise<Command>;
+  /** What `send` would do. It stores and sends nothing, and a veto is a verdict, not an error. */
+  preview(body: NewCommand, options?: CallOptions): Promise<CommandPreview>;
   /** Waits for as long as it takes. Aborting ends the wait, not the command. */
   wait(id: string, until: Wait, options?: CallOptions): Promise<Command>;
   get(id: string, options?: CallOptions): Promise<Command>;
@@ -100,6 +103,7 @@ export function commands(request: Requester): Commands {
         ? wait(command.id, options.wait, options)
         : command;
     },
+    preview: (body, options) => request("POST", "/commands", { ...options, body, query: { dry_run: true } }),
     wait,
     get: (id, options) => request("GET", path`/commands/${id}`, options),
     list: (query, options) => listing(request, "/commands", query, options),

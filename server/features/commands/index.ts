@@ -13,6 +13,8 @@ import { Membership } from "./nodes/membership.ts";
 import { takePart } from "./nodes/take-part.ts";
 import { sendWakes } from "./nodes/wakes.ts";
 import type { AgentEventHandler, CommandsPort } from "./port.ts";
+import { describe } from "./preview/describe.ts";
+import { rehearse } from "./preview/rehearse.ts";
 import { activityRoute } from "./rest/activity-route.ts";
 import { agentCommandRoutes } from "./rest/agent-command-routes.ts";
 import { commandRoutes } from "./rest/command-routes.ts";
@@ -57,7 +59,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
   const memories = cluster.isShared ? null : new Memories();
   const steps = createSteps(store.lane, surroundings, memories);
 
-  commandRoutes(context, steps);
+  commandRoutes(context, steps, async (order) => describe(await rehearse(store.lane, surroundings, order)));
   revertRoute(context, steps);
   freezeRoutes(context, steps);
   rolloutRoutes(context, steps);

@@ -3,6 +3,7 @@ import { type JsonObject, parseJsonObject } from "../../contract/json.ts";
 import { isoTime } from "../../platform/iso-time.ts";
 import type { AgentCommand as AgentCommandRow, Command as CommandRow } from "../../platform/store/models.ts";
 import { fieldsOf } from "./rules/fields.ts";
+import { targetOf } from "./rules/targets.ts";
 
 export type CommandHeading = Pick<CommandRow, "command_type" | "label" | "issued_at">;
 
@@ -12,12 +13,10 @@ function parseOptional(json: string | null): JsonObject | null {
 
 export function toCommand(row: CommandRow): Command {
   const payload = parseJsonObject(row.payload);
-  const target =
-    row.target_id === null ? { type: row.target_type } : { type: row.target_type, id: row.target_id };
   return {
     id: row.id,
     workspace_id: row.workspace_id,
-    target: target as Command["target"],
+    target: targetOf(row),
     target_count: row.target_count,
     command_type: row.command_type,
     payload,

@@ -5,6 +5,7 @@ import type { Transaction } from "../../platform/store/types.ts";
 
 export { refuseBadRules } from "./check-rules.ts";
 export { createPolicy, deletePolicy, listPolicies, updatePolicy } from "./policies.ts";
+export { compileSelector } from "./selector.ts";
 
 export interface PolicyCommand {
   type: string;
@@ -44,6 +45,8 @@ export interface RuleSet {
   readonly revision: string;
   /** Stops between targets, so that the caller can let other work run while a fleet is judged. */
   judge(question: PolicyQuestion): Iterator<void, Verdict>;
+  /** For a preview: the verdict on each of the agents, in their order. */
+  judgeEach(question: PolicyQuestion): Iterator<void, Verdict[]>;
 }
 
 export interface PolicyPort {

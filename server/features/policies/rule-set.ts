@@ -3,6 +3,7 @@ import { compileCondition } from "./cel/condition.ts";
 import { toConditionError } from "./cel/condition-error.ts";
 import { Meter } from "./cel/meter.ts";
 import { isNumeric } from "./cel/values.ts";
+import { judgeEach } from "./judge-each.ts";
 import type { PolicyCommand, PolicyQuestion, RuleSet, Verdict } from "./port.ts";
 import { Variables } from "./variables.ts";
 
@@ -77,5 +78,5 @@ export function compileRuleSet(
     return approval ?? ALLOW;
   }
 
-  return { revision, judge };
+  return { revision, judgeEach: (question) => judgeEach(rules, question), judge };
 }

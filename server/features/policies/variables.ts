@@ -37,7 +37,7 @@ const commandVariable = lazyMembers<PolicyCommand>(
   { payload: (command) => toCel(command.payload), fields: (command) => toCel(command.fields) },
 );
 
-const agentVariable = lazyMembers<PolicyAgent>(
+export const agentVariable: (agent: PolicyAgent) => object = lazyMembers<PolicyAgent>(
   ({ id, slug, kind, online, status, battery_level }) => ({
     id,
     slug,

@@ -6,6 +6,12 @@ import { useAgent } from "../../live/index.ts";
 export function TargetName({ target }: { target: Target }) {
   const agent = useAgent(target.type === "entity" ? target.id : null);
   if (target.type === "all") return "All agents";
+  if (target.type === "selector")
+    return (
+      <span title={target.when}>
+        Where <span className="mono">{target.when}</span>
+      </span>
+    );
   if (target.type === "group")
     return (
       <>

@@ -13,11 +13,12 @@ const SIGN_OF_LIFE: Query<{ one: number }> = { text: "SELECT 1", columns: { one:
  * the lane runs nothing else, so the pass is still all or nothing.
  */
 export class Pace {
-  readonly #sql: Sql;
+  readonly #sql: Sql | null;
   #turnBegan = performance.now();
   #lastSignOfLife = this.#turnBegan;
 
-  constructor(sql: Sql) {
+  /** Null for a pass outside any transaction. */
+  constructor(sql: Sql | null) {
     this.#sql = sql;
   }
 
@@ -28,7 +29,7 @@ export class Pace {
   async pause(): Promise<void> {
     // PostgreSQL ends a transaction that stays silent.
     if (performance.now() - this.#lastSignOfLife > SIGN_OF_LIFE_MS) {
-      await this.#sql.select(SIGN_OF_LIFE);
+      await this.#sql?.select(SIGN_OF_LIFE);
       this.#lastSignOfLife = performance.now();
     }
     await nextTurn();

@@ -73,7 +73,7 @@ export class Roster {
   }
 
   /** An entity must have been loaded. */
-  async resolve(target: Target): Promise<Member[]> {
+  async resolve(target: Exclude<Target, { type: "selector" }>): Promise<Member[]> {
     if (target.type === "entity") return [this.get(target.id)].filter((member) => member !== undefined);
     const agents = await (target.type === "group"
       ? this.#sql.select(BY_TAG, this.#workspaceId, target.id)

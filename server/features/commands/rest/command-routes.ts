@@ -8,12 +8,13 @@ import {
   newCommand,
   waitQuery,
 } from "../../../contract/commands.ts";
+import { type CommandPreview, commandPreview, issueQuery } from "../../../contract/preview.ts";
 import { idParams, pageOf } from "../../../contract/primitives.ts";
 import type { Context } from "../../../platform/context.ts";
 import { newId } from "../../../platform/ids.ts";
 import { actorOf } from "../../../platform/principal.ts";
 import { notFound } from "../../../platform/problem.ts";
-import { vetoProblem } from "../port.ts";
+import { type Order, vetoProblem } from "../port.ts";
 import { toCommand } from "../present.ts";
 import { cancelCommandStep } from "../steps/cancel.ts";
 import { issueStep, toIssued } from "../steps/issue.ts";
@@ -25,7 +26,11 @@ const tags = ["Commands"];
 const reads = { access: { role: "viewer" } } as const;
 const operates = { access: { role: "member" } } as const;
 
-export function commandRoutes(context: Context, steps: Steps): void {
+export function commandRoutes(
+  context: Context,
+  steps: Steps,
+  preview: (order: Order) => Promise<CommandPreview>,
+): void {
   const { api, store } = context;
   const watch = createWatchCommand(context);
 
@@ -48,14 +53,15 @@ export function commandRoutes(context: Context, steps: Steps): void {
         tags,
         summary: "Issue a command",
         description:
-          "202 once it is stored. With `wait`, 200 once it has got that far. A veto is 422 `vetoed`.",
-        querystring: waitQuery,
+          "202 once it is stored. With `wait`, 200 once it has got that far. A veto is 422 `vetoed`. With `dry_run`, 200 and a preview, also of a veto.",
+        querystring: issueQuery,
         headers: issueHeaders,
         body: newCommand,
-        response: { 200: command, 202: command },
+        response: { 200: command.or(commandPreview), 202: command },
       },
     },
-    async ({ principal, body: request, headers, query: { wait } }, reply) => {
+    async ({ principal, body: request, headers, query: { wait, dry_run } }, reply) => {
+      if (dry_run) return preview({ principal, request });
       const id = newId();
       const watching = wait && (await watch(principal.workspaceId, id, wait, reply.raw));
       const order = { principal, request, id, idempotencyKey: headers["idempotency-key"] };

@@ -13,7 +13,7 @@ export function fieldsOf(commandType: string, payload: JsonObject): Field[] | nu
   return commandType === SET_FIELDS ? (payload.fields as Field[]) : null;
 }
 
-function shorten(text: string, limit: number): string {
+export function shorten(text: string, limit: number): string {
   return text.length <= limit ? text : `${text.slice(0, limit - 1).replace(/\p{Surrogate}$/u, "")}…`;
 }
 

@@ -7,6 +7,7 @@ import type { Order } from "../port.ts";
 import { fieldsOf, summarise } from "./fields.ts";
 import { secondsAfter } from "./move.ts";
 import { startTimeOf } from "./start-time.ts";
+import { summariseTarget, targetIdOf } from "./targets.ts";
 
 export function payloadOf({ fields, payload }: CommandRequest): JsonObject {
   return fields ? { fields } : (payload ?? {});
@@ -33,8 +34,8 @@ export function newCommandRow(order: Order, now: Date): Command {
     workspace_id: principal.workspaceId,
     seq: 0n,
     target_type: target.type,
-    target_id: target.type === "all" ? null : target.id,
-    target_summary: target.type === "all" ? "all" : `${target.type}:${target.id}`,
+    target_id: targetIdOf(target),
+    target_summary: summariseTarget(target),
     target_count: 0,
     command_type,
     payload: stringifyJson(payload),

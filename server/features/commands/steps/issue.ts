@@ -17,6 +17,7 @@ import { newTally } from "../rules/roll-up.ts";
 import { findStartTimeFault } from "../rules/start-time.ts";
 import { reviewHolds } from "./holds.ts";
 import type { Step } from "./step.ts";
+import { selectTargets } from "./targets.ts";
 import { enforcePolicy } from "./verdicts.ts";
 
 const MAX_UNFINISHED = 10_000;
@@ -49,7 +50,8 @@ export function issueStep(order: Order): Step<CommandEntry | ProblemError> {
 
       const targets = order.revert
         ? [...order.revert.parts.keys()].flatMap((id) => ledger.roster.get(id) ?? [])
-        : await ledger.roster.resolve(target);
+        : await (target.type === "selector" ? selectTargets(ledger, target) : ledger.roster.resolve(target));
+      if (targets instanceof ProblemError) return targets;
       await ledger.depths.load(targets.map(({ agent }) => agent.id));
       return findRefusal(ledger, row, targets) ?? store(ledger, order, row, targets);
     },

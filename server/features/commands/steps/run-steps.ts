@@ -50,7 +50,7 @@ export function createSteps(lane: Lane, surroundings: Surroundings, memories: Me
   };
 }
 
-async function prefetch({ books, roster, depths }: Ledger, steps: Step<unknown>[]): Promise<void> {
+export async function prefetch({ books, roster, depths }: Ledger, steps: Step<unknown>[]): Promise<void> {
   const wanted = (kind: keyof Wants): string[] => steps.flatMap((step) => step.wants[kind] ?? []);
   const agents = wanted("agents");
   await roster.load(agents);

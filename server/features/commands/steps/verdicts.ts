@@ -16,7 +16,7 @@ import { readingsOf } from "../rules/readings.ts";
 import { reviewHolds } from "./holds.ts";
 import type { Step } from "./step.ts";
 
-function toPolicyAgent({ agent, connections, vitals }: Member): PolicyAgent {
+export function toPolicyAgent({ agent, connections, vitals }: Member): PolicyAgent {
   const { id, slug, kind, tags, capabilities, state } = agent;
   const online = connections.length > 0;
   const { status = null, battery_level = null } = vitals ?? {};

@@ -20,7 +20,11 @@ export function ConfirmSend({ request, ...dialog }: Props) {
     <Confirm
       danger
       title={target.type === "all" ? "Send to the whole fleet?" : "Send to the whole group?"}
-      confirmLabel={agents ? `Send to ${plural(reachOf(target, agents).length, "agent")}` : "Send"}
+      confirmLabel={
+        agents && target.type !== "selector"
+          ? `Send to ${plural(reachOf(target, agents).length, "agent")}`
+          : "Send"
+      }
       cancelLabel="Go back"
       {...dialog}
     >

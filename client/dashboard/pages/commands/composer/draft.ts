@@ -14,6 +14,7 @@ export interface Draft {
   targetType: Target["type"];
   agent: string;
   group: string;
+  when: string;
   mode: "command" | "fields";
   type: string;
   payload: string;
@@ -44,11 +45,13 @@ export function draftFromSearch(search: URLSearchParams): Draft {
   const flag = (name: string): boolean =>
     search.has(name) && !["false", "0"].includes(search.get(name) ?? "");
   // A link that names several targets gets the narrowest.
-  const wider = search.has("group") ? "group" : flag("all") ? "all" : "entity";
+  const widest = flag("all") ? "all" : "entity";
+  const wider = search.has("group") ? "group" : search.has("where") ? "selector" : widest;
   return {
     targetType: search.has("agent") ? "entity" : wider,
     agent: search.get("agent") ?? "",
     group: search.get("group") ?? "",
+    when: search.get("where") ?? "",
     mode: search.get("type") === "set_fields" ? "fields" : "command",
     type: search.get("type") ?? "",
     payload: search.get("payload") ?? "",
@@ -69,6 +72,7 @@ export function draftFromCommand(command: Command): Draft {
     targetType: target.type,
     agent: target.type === "entity" ? target.id : "",
     group: target.type === "group" ? target.id : "",
+    when: target.type === "selector" ? target.when : "",
     mode: fields ? "fields" : "command",
     type: fields ? "" : command.command_type,
     payload: fields || Object.keys(payload).length === 0 ? "" : stringifyJson(payload, 2),

@@ -8,7 +8,7 @@ const NAMED = 4;
 /** How many agents a target names, and how many of them cannot hear it now. */
 export function ReachSummary({ target }: { target: Target }) {
   const { data: agents, error } = useAgents();
-  if (target.type !== "all" && !target.id) return null;
+  if (target.type === "selector" || (target.type !== "all" && !target.id)) return null;
   if (!agents)
     return <span className="muted">{error ? "The agents could not be counted." : "Counting…"}</span>;
   const reach = reachOf(target, agents);

@@ -5,8 +5,9 @@ import { type Draft, type Faults, readFieldValue } from "./draft.ts";
 
 const MAX_SECONDS = 30 * 24 * 3600;
 
-export function targetOf({ targetType, agent, group }: Draft): Target {
+export function targetOf({ targetType, agent, group, when }: Draft): Target {
   if (targetType === "all") return { type: "all" };
+  if (targetType === "selector") return { type: "selector", when };
   return { type: targetType, id: targetType === "entity" ? agent.trim() : group };
 }
 
@@ -16,6 +17,7 @@ export function readDraft(draft: Draft): { request: NewCommand | null; faults: F
   const target = targetOf(draft);
   if (target.type === "entity" && !target.id) faults.agent = "Choose an agent.";
   if (target.type === "group" && !target.id) faults.group = "Choose a group.";
+  if (target.type === "selector" && !target.when.trim()) faults.when = "Give a condition.";
 
   function seconds(input: "timeout" | "executionTimeout" | "reconnectGrace", least: number) {
     if (draft[input].trim() === "") return undefined;
