@@ -108,6 +108,7 @@ export type {
 } from "../../server/contract/missions.ts";
 export type { NewOidcProvider, OidcProvider, OidcProviderChange } from "../../server/contract/oidc.ts";
 export type {
+  NewOtaRollout,
   NewOtaUpdate,
   OtaInstall,
   OtaStatus,

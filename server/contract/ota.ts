@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { agentReference } from "./agents.ts";
-import { seconds } from "./commands.ts";
+import { seconds, target } from "./commands.ts";
 import { jsonObject, pageQuery, text, timestamp, uuid } from "./primitives.ts";
+import { rolloutPlan } from "./rollouts.ts";
 
 export const otaUpdateType = z.enum(["firmware", "software", "config", "security_patch"]);
 export type OtaUpdateType = z.infer<typeof otaUpdateType>;
@@ -40,6 +41,12 @@ export type OtaRelease = z.output<typeof otaRelease>;
 
 export const newOtaUpdate = otaRelease.extend({ robot_id: robot });
 export type NewOtaUpdate = z.input<typeof newOtaUpdate>;
+
+export const newOtaRollout = otaRelease.extend({
+  target: target.describe("Agents that are not robots are left out"),
+  rollout: rolloutPlan.optional().describe("Without it, every robot is sent the update at once"),
+});
+export type NewOtaRollout = z.input<typeof newOtaRollout>;
 
 export const otaUpdate = z
   .object({

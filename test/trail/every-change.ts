@@ -121,6 +121,10 @@ export const TOURS = {
     await change("command.issued", "POST /missions/:id/resume", { id });
     await change("mission.status_update", "POST /missions/:id/cancel", { id });
     const body = { robot_id: robot.id, update_type: "firmware", firmware_version: "2.0.0" };
+    const { robot_id: _, ...release } = body;
+    await change("ota_update.created", "POST /ota_rollouts", {
+      body: { ...release, target: { type: "entity", id: robot.id } },
+    });
     const update = await change("ota_update.created", "POST /ota_updates", { body });
     await change("ota_update.status_change", "POST /ota_updates/:id/cancel", update);
   },

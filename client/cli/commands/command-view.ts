@@ -2,6 +2,7 @@ import type { AgentCommand, Client, Command, Target } from "../../sdk/index.ts";
 import type { Invocation } from "../invocation.ts";
 import type { Columns } from "../output/table.ts";
 import { timeText } from "../output/text.ts";
+import { rolloutRecord } from "./rollout-view.ts";
 
 const PART_COLUMNS: Columns<AgentCommand> = {
   ID: ({ id }) => id,
@@ -38,6 +39,7 @@ export function printCommand(cli: Invocation, command: Command): void {
     Reason: command.reason ?? undefined,
     Approval: command.approval_request_id ?? undefined,
     Agents: countsText(command),
+    ...rolloutRecord(command.rollout),
   });
 }
 

@@ -10,7 +10,7 @@ import type { Invocation } from "../invocation.ts";
 import { type Limited, limitOption, printList } from "../output/list.ts";
 import type { Columns } from "../output/table.ts";
 import { timeText } from "../output/text.ts";
-import { countsText, printWithParts, targetText } from "./command-view.ts";
+import { countsText, printCommand, printWithParts, targetText } from "./command-view.ts";
 import { type WaitOptions, waitAndPrint, withWaitOptions } from "./wait.ts";
 
 const COLUMNS: Columns<Issued> = {
@@ -77,6 +77,16 @@ export function commandCommands(program: Command, cli: Invocation): void {
       cli.output.table(buckets, ACTIVITY_COLUMNS);
       if (truncated) cli.output.note("Older rows are left out: there are too many commands. Lower --step.");
     });
+
+  group
+    .command("pause <id>")
+    .description("Send a rollout to no more agents until it is resumed")
+    .action(async (id: string) => printCommand(cli, await (await cli.client()).commands.pause(id)));
+
+  group
+    .command("resume <id>")
+    .description("Resume a paused rollout")
+    .action(async (id: string) => printCommand(cli, await (await cli.client()).commands.resume(id)));
 
   withWaitOptions(group.command("wait <id>"))
     .description("Wait for a command as send --wait does")

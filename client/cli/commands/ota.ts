@@ -1,10 +1,13 @@
 import type { Command } from "commander";
-import type { OtaStatus, OtaUpdate, OtaUpdateType } from "../../sdk/index.ts";
+import type { NewOtaUpdate, OtaStatus, OtaUpdate, OtaUpdateType } from "../../sdk/index.ts";
 import { duration, once } from "../input/values.ts";
 import type { Invocation } from "../invocation.ts";
 import { type Limited, limitOption, printList } from "../output/list.ts";
 import type { Columns } from "../output/table.ts";
 import { timeText } from "../output/text.ts";
+import { printCommand } from "./command-view.ts";
+import { type RolloutOptions, rolloutOf, withRolloutOptions } from "./rollout-options.ts";
+import { waitAndPrint } from "./wait.ts";
 
 const TYPES = "firmware, software, config or security_patch";
 
@@ -52,28 +55,21 @@ export function otaCommands(program: Command, cli: Invocation): void {
       await printList(cli, limit, (page) => list({ ...query, ...page }), COLUMNS);
     });
 
-  group
-    .command("install <robot> <version>")
+  withReleaseOptions(group.command("install <robot> <version>"))
     .description("Send an update to a robot")
-    .option("--type <type>", TYPES, "firmware")
-    // `--url` is the server's address.
-    .option("--from <url>", "where the robot downloads it", once)
-    .option("--sha256 <hex>", "the download's checksum", once)
-    .option("--timeout <duration>", "how long the robot has to accept it", duration)
-    .option("--execution-timeout <duration>", "how long it has from then on", duration)
-    .option("--grace <duration>", "how long it may be away, as for a reboot", duration)
-    .action(async (robot_id: string, firmware_version: string, settings: Settings) => {
-      const update = await (await updates()).create({
-        robot_id,
-        firmware_version,
-        update_type: settings.type,
-        url: settings.from,
-        sha256: settings.sha256,
-        timeout_seconds: settings.timeout,
-        execution_timeout_seconds: settings.executionTimeout,
-        reconnect_grace_seconds: settings.grace,
-      });
-      print(cli, update);
+    .action(async (robot_id: string, version: string, settings: Settings) =>
+      print(cli, await (await updates()).create({ robot_id, ...releaseOf(version, settings) })),
+    );
+
+  withRolloutOptions(withReleaseOptions(group.command("rollout <group> <version>")))
+    .description("Send an update to the robots with a tag, in waves")
+    .option("--wait", "show the waves until they end, and exit by the outcome")
+    .action(async (id: string, version: string, settings: Settings & RolloutOptions & { wait?: boolean }) => {
+      const body = { ...releaseOf(version, settings), rollout: rolloutOf(settings) };
+      const client = await cli.client();
+      const command = await client.otaUpdates.rollOut({ target: { type: "group", id }, ...body });
+      if (settings.wait) await waitAndPrint(cli, client, command, {});
+      else printCommand(cli, command);
     });
 
   group
@@ -88,6 +84,31 @@ export function otaCommands(program: Command, cli: Invocation): void {
     .action(async (id: string, body: { reason?: string }) =>
       print(cli, await (await updates()).cancel(id, body)),
     );
+}
+
+function withReleaseOptions(command: Command): Command {
+  return (
+    command
+      .option("--type <type>", TYPES, "firmware")
+      // `--url` is the server's address.
+      .option("--from <url>", "where the robot downloads it", once)
+      .option("--sha256 <hex>", "the download's checksum", once)
+      .option("--timeout <duration>", "how long the robot has to accept it", duration)
+      .option("--execution-timeout <duration>", "how long it has from then on", duration)
+      .option("--grace <duration>", "how long it may be away, as for a reboot", duration)
+  );
+}
+
+function releaseOf(firmware_version: string, settings: Settings): Omit<NewOtaUpdate, "robot_id"> {
+  return {
+    firmware_version,
+    update_type: settings.type,
+    url: settings.from,
+    sha256: settings.sha256,
+    timeout_seconds: settings.timeout,
+    execution_timeout_seconds: settings.executionTimeout,
+    reconnect_grace_seconds: settings.grace,
+  };
 }
 
 function print({ output }: Invocation, update: OtaUpdate): void {

@@ -6,6 +6,7 @@ import { duration, once, repeated } from "../input/values.ts";
 import type { Invocation } from "../invocation.ts";
 import { printCommand } from "./command-view.ts";
 import { printPreview } from "./preview-view.ts";
+import { type RolloutOptions, rolloutOf, withRolloutOptions } from "./rollout-options.ts";
 import { type WaitOptions, waitAndPrint, withWaitOptions } from "./wait.ts";
 
 const EXAMPLES = `
@@ -13,11 +14,12 @@ Examples:
   controlbus send --agent arm-1 --field max_speed=1.2 --wait
   controlbus send deploy.workflow --group workers --payload @deploy.yaml
   controlbus send dock --where '"lift" in agent.capabilities' --dry-run
+  controlbus send --all --field max_speed=1.2 --waves 1,10%,100% --max-failures 5% --wait
   controlbus send stop --all --urgent --until ack`;
 
 const JSON_VALUE = /^(?:[{["]|(?:true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?)$)/;
 
-interface SendOptions extends WaitOptions {
+interface SendOptions extends WaitOptions, RolloutOptions {
   agent?: string;
   group?: string;
   all?: boolean;
@@ -65,7 +67,7 @@ export function sendCommand(program: Command, cli: Invocation): void {
     .option("--dry-run", "show what would happen, and send nothing")
     .addHelpText("after", EXAMPLES);
 
-  withWaitOptions(send).action(async (type: string | undefined, options: SendOptions) => {
+  withWaitOptions(withRolloutOptions(send)).action(async (type: string | undefined, options: SendOptions) => {
     const request = await requestOf(cli, type, options);
     const client = await cli.client();
     if (options.dryRun) return printPreview(cli, await client.commands.preview(request));
@@ -98,6 +100,7 @@ async function requestOf(
     execution_timeout_seconds: options.executionTimeout,
     reconnect_grace_seconds: options.reconnectGrace,
     correlation_id: options.correlationId,
+    rollout: rolloutOf(options, saved.rollout),
   };
   const overrides = Object.entries(given).filter(([, value]) => value !== undefined);
   const request = { ...saved, ...Object.fromEntries(overrides) };

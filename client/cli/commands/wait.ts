@@ -6,6 +6,7 @@ import { duration } from "../input/values.ts";
 import type { Invocation } from "../invocation.ts";
 import { cellText } from "../output/text.ts";
 import { countsText, printWithParts } from "./command-view.ts";
+import { rolloutLine } from "./rollout-view.ts";
 
 const FIRST_REFRESH_MS = 100;
 const SLOWEST_REFRESH_MS = 1000;
@@ -73,7 +74,9 @@ async function showProgress(
 ): Promise<void> {
   const show = (command: Command, report?: unknown): void => {
     const held = command.approval_request_id && command.status === "pending" ? " (needs approval)" : "";
-    const line = `${command.id}: ${countsText(command)}${held}${report ? ` ${cellText(report)}` : ""}`;
+    // The id would push the waves off a narrow terminal.
+    const subject = command.rollout ? rolloutLine(command.rollout) : command.id;
+    const line = `${subject}: ${countsText(command)}${held}${report ? ` ${cellText(report)}` : ""}`;
     if (!signal.aborted) cli.output.progress(line);
   };
   show(issued);

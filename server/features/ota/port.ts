@@ -1,5 +1,6 @@
 import type { Target } from "../../contract/commands.ts";
 import type { OtaRelease } from "../../contract/ota.ts";
+import type { RolloutPlan } from "../../contract/rollouts.ts";
 import type { Principal } from "../../platform/principal.ts";
 import type { Transaction } from "../../platform/store/types.ts";
 import type { Issued } from "../commands/port.ts";
@@ -8,6 +9,7 @@ export interface OtaOrder {
   principal: Principal;
   target: Target;
   release: OtaRelease;
+  rollout?: RolloutPlan | undefined;
 }
 
 export interface OtaPort {

@@ -27,6 +27,11 @@ export function statusAfter(current: OtaStatus, part: AgentCommand): OtaStatus {
   return ORDER.indexOf(reported) > ORDER.indexOf(current) ? reported : current;
 }
 
+/** A robot may complete the command and report that it rolled back. */
+export function hasFailed(part: AgentCommand): boolean {
+  return reportedStatus(part) !== "completed";
+}
+
 function reportedStatus({ status, completed_at, result_payload, error_payload }: AgentCommand): OtaStatus {
   const stage = otaStatus.safeParse(parseJsonObject(result_payload ?? "{}").stage).data ?? "pending";
   if (!completed_at) return stage;

@@ -5,53 +5,69 @@ import { newId } from "../../platform/ids.ts";
 import { actorOf } from "../../platform/principal.ts";
 import type { AgentCommand, OtaUpdate } from "../../platform/store/models.ts";
 import type { Transaction } from "../../platform/store/types.ts";
-import { type CommandsPort, type Follower, type Issued, reasonOf } from "../commands/port.ts";
+import { type CommandsPort, type Issued, reasonOf } from "../commands/port.ts";
 import type { OtaOrder } from "./port.ts";
 import { isFinal, statusAfter } from "./rules.ts";
+import { OTA_UPDATES } from "./table.ts";
 
 export const ORIGIN = "ota";
 
 export async function install(
   tx: Transaction,
   commands: CommandsPort,
-  { principal, target, release }: OtaOrder,
+  { principal, target, release, rollout }: OtaOrder,
 ): Promise<Issued> {
   const { update_type, firmware_version, url = null, sha256 = null, ...deadlines } = release;
   const payload: OtaInstall = { update_type, firmware_version, url, sha256 };
   const label = `${update_type} ${firmware_version}`;
-  const request = newCommand.parse({ target, command_type: "ota.install", payload, label, ...deadlines });
+  const request = newCommand.parse({
+    target,
+    command_type: "ota.install",
+    payload,
+    label,
+    rollout,
+    ...deadlines,
+  });
   const command_id = newId();
   const issued = await commands.issue(tx, {
     principal,
     request,
     id: command_id,
+    onlyKind: "robot",
     origin: { type: ORIGIN, id: command_id },
   });
 
-  for (const part of await tx.db.agentCommand.findMany({ where: { command_id } })) {
-    const { id, workspace_id, agent_id: robot_id } = part;
+  const { workspaceId: workspace_id } = principal;
+  const robots = await tx.db.agentCommand.findMany({
+    where: { command_id },
+    select: { id: true, agent_id: true },
+  });
+  const fresh = {
+    status: "pending",
+    reason: null,
+    created_by: principal.name,
+    created_at: tx.now,
+    finished_at: null,
+  };
+  const updates = robots.map(({ id, agent_id: robot_id }) => {
     const fields = { robot_id, command_id, ...payload };
-    const update = await tx.db.otaUpdate.create({
-      data: {
-        id,
-        workspace_id,
-        ...fields,
-        status: "pending",
-        created_by: principal.name,
-        created_at: tx.now,
-      },
-    });
     tx.emit(workspace_id, "ota_update.created", { ota_update_id: id, ...fields }, actorOf(principal));
-    // A veto or a full queue has ended the agent command before its update existed.
-    await advance(tx, update, part, SYSTEM_ACTOR);
-  }
+    return { id, workspace_id, ...fields, ...fresh };
+  });
+  await tx.sql.insert(OTA_UPDATES, updates);
+  // A veto or a full queue has ended these before their updates existed.
+  const ended = await tx.db.agentCommand.findMany({ where: { command_id, completed_at: { not: null } } });
+  for (const agentCommand of ended) await followUpdate(tx, { agentCommand, actor: SYSTEM_ACTOR });
   return issued;
 }
 
-export const followUpdate: Follower = async (tx, { agentCommand, actor }) => {
+export async function followUpdate(
+  tx: Transaction,
+  { agentCommand, actor }: { agentCommand: AgentCommand; actor: Actor },
+): Promise<void> {
   const update = await tx.db.otaUpdate.findUnique({ where: { id: agentCommand.id } });
   if (update) await advance(tx, update, agentCommand, actor);
-};
+}
 
 function reasonFor(status: OtaStatus, part: AgentCommand): string | null {
   if (status !== "failed" && status !== "rolled_back") return null;

@@ -2,7 +2,9 @@ import { useState } from "react";
 import { useLocation } from "wouter";
 import type { NewOtaUpdate, OtaUpdateType } from "../../../sdk/index.ts";
 import { AgentInput } from "../../kit/agent-field.tsx";
-import { Confirm, Field, humanize, Input, Select } from "../../kit/index.ts";
+import { Checkbox, Confirm, Field, humanize, Input, Select } from "../../kit/index.ts";
+import { draftOfRollout, type RolloutFaults, readRollout } from "../../kit/rollout-draft.ts";
+import { RolloutFields } from "../../kit/rollout-fields.tsx";
 import { SecondsField } from "../../kit/seconds-field.tsx";
 import { useAction, useAgent } from "../../live/index.ts";
 import { UPDATE_TYPES } from "./update-types.ts";
@@ -21,24 +23,54 @@ export function NewUpdateDialog({ initial, onClose }: { initial: Partial<NewOtaU
     url: form.url?.trim() || null,
     sha256: form.sha256?.trim() || null,
   };
-  const create = useAction((client) => client.otaUpdates.create(body), {
-    onSuccess({ id }) {
-      onClose();
-      navigate(`/updates/${id}`);
+  const [group, setGroup] = useState<string | null>(null);
+  const [staging, setStaging] = useState({ ...draftOfRollout(null), waves: "1, 10%, 100%" });
+  const faults: RolloutFaults = {};
+  const rollout = group === null ? undefined : readRollout(staging, faults);
+  const create = useAction(
+    async ({ otaUpdates }) => {
+      if (group === null) return `/updates/${(await otaUpdates.create(body)).id}`;
+      const { robot_id: _, ...release } = body;
+      const target = { type: "group", id: group.trim() } as const;
+      return `/commands/${(await otaUpdates.rollOut({ ...release, target, rollout })).id}`;
     },
-  });
+    {
+      onSuccess(page) {
+        onClose();
+        navigate(page);
+      },
+    },
+  );
   return (
     <Confirm
       title="New update"
       confirmLabel="Send update"
       pending={create.pending}
       error={create.error}
-      onConfirm={() => create.run()}
+      onConfirm={() => Object.keys(faults).length === 0 && create.run()}
       onClose={onClose}
     >
-      <Field label="Robot" hint="It may reboot to install the update.">
-        <AgentInput kind="robot" required value={robot} onChange={(robot_id) => change({ robot_id })} />
-      </Field>
+      <Checkbox
+        label="Roll out to many"
+        checked={group !== null}
+        onChange={({ target }) => setGroup(target.checked ? "" : null)}
+      />
+      {group === null ? (
+        <Field label="Robot" hint="It may reboot to install the update.">
+          <AgentInput kind="robot" required value={robot} onChange={(robot_id) => change({ robot_id })} />
+        </Field>
+      ) : (
+        <>
+          <Field label="Group" hint="A tag. Only the robots that have it are updated.">
+            <Input required value={group} onChange={({ target }) => setGroup(target.value)} />
+          </Field>
+          <RolloutFields
+            draft={staging}
+            faults={faults}
+            change={(values) => setStaging({ ...staging, ...values })}
+          />
+        </>
+      )}
       <Field label="Type">
         <Select
           value={form.update_type}

@@ -48,14 +48,20 @@ export function issueStep(order: Order): Step<CommandEntry | ProblemError> {
       const first = idempotencyKey === undefined ? undefined : ledger.books.commandByKey(idempotencyKey);
       if (first) return first.row.request_digest === row.request_digest ? first : keyConflict();
 
-      const targets = order.revert
+      const named = order.revert
         ? [...order.revert.parts.keys()].flatMap((id) => ledger.roster.get(id) ?? [])
         : await (target.type === "selector" ? selectTargets(ledger, target) : ledger.roster.resolve(target));
-      if (targets instanceof ProblemError) return targets;
+      if (named instanceof ProblemError) return named;
+      const targets = order.onlyKind ? named.filter(({ agent }) => agent.kind === order.onlyKind) : named;
+      if (named.length > 0 && targets.length === 0) return noTargets(row, order.onlyKind);
       await ledger.depths.load(targets.map(({ agent }) => agent.id));
       return findRefusal(ledger, row, targets) ?? store(ledger, order, row, targets);
     },
   };
+}
+
+function noTargets(row: Command, kind = "agent"): ProblemError {
+  return new ProblemError(422, "no_targets", `target: no ${kind} matches ${row.target_summary}`);
 }
 
 function keyConflict(): ProblemError {
@@ -71,7 +77,7 @@ function findRefusal(ledger: Ledger, row: Command, targets: Member[]): ProblemEr
   const tooFar = findStartTimeFault(row);
   if (tooFar) return tooFar;
   const [first] = targets;
-  if (!first) return new ProblemError(422, "no_targets", `target: no agent matches ${row.target_summary}`);
+  if (!first) return noTargets(row);
 
   const textBytes = (...texts: string[]): number => Buffer.byteLength(JSON.stringify(texts));
   const bytes =

@@ -10,6 +10,7 @@ import { CommandProgress } from "./command-progress.tsx";
 import { CommandRequest } from "./command-request.tsx";
 import { following } from "./follow.ts";
 import { commandMilestones } from "./milestones.ts";
+import { RolloutWaves } from "./rollout-waves.tsx";
 import "../commands.css";
 
 function CommandBody({ command }: { command: Command }) {
@@ -18,6 +19,7 @@ function CommandBody({ command }: { command: Command }) {
     <div className="command-layout">
       <div className="stack">
         <CommandProgress command={command} approval={approval} />
+        <RolloutWaves command={command} />
         <AgentResults command={command} />
       </div>
       <div className="stack">

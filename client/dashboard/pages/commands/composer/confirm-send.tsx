@@ -33,6 +33,7 @@ export function ConfirmSend({ request, ...dialog }: Props) {
           Command: <span className="mono">{summaryOf(request)}</span>,
           Target: <TargetName target={target} />,
           Priority: request.priority === "urgent" ? "Urgent" : "Normal",
+          ...(request.rollout && { Waves: request.rollout.waves.join(", ") }),
         }}
       />
       {Object.keys(payload).length > 0 && <Json label="payload" value={payload} />}

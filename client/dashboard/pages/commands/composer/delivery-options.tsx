@@ -1,5 +1,6 @@
 import { type ChangeEvent, useState } from "react";
 import { Card, Checkbox, Field, Input } from "../../../kit/index.ts";
+import { RolloutFields } from "../../../kit/rollout-fields.tsx";
 import type { DraftProps } from "./draft.ts";
 
 type TextInput = "label" | "timeout" | "executionTimeout" | "reconnectGrace" | "correlationId";
@@ -8,6 +9,7 @@ export function DeliveryOptions({ draft, change, faults }: DraftProps) {
   const [startsOpen] = useState(
     Boolean(draft.executionTimeout || draft.reconnectGrace || draft.correlationId),
   );
+  const [startsStaged] = useState(draft.waves !== "");
   const bind = (name: TextInput) => ({
     value: draft[name],
     onChange: (event: ChangeEvent<HTMLInputElement>) => change({ [name]: event.target.value }),
@@ -31,6 +33,12 @@ export function DeliveryOptions({ draft, change, faults }: DraftProps) {
         checked={draft.urgent}
         onChange={(event) => change({ urgent: event.target.checked })}
       />
+      <details open={startsStaged}>
+        <summary>Roll out in waves</summary>
+        <div className="composer-inputs">
+          <RolloutFields draft={draft} faults={faults} change={change} />
+        </div>
+      </details>
       <details open={startsOpen}>
         <summary>More options</summary>
         <div className="composer-inputs">

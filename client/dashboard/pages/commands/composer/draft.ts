@@ -1,4 +1,5 @@
 import { type Command, parseJson, stringifyJson, type Target } from "../../../../sdk/index.ts";
+import { draftOfRollout, type RolloutDraft } from "../../../kit/rollout-draft.ts";
 
 const JSON_VALUE = /^(?:[{["]|(?:true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?)$)/;
 
@@ -10,7 +11,7 @@ export interface FieldDraft {
 }
 
 /** What the composer's inputs hold, as it was typed. */
-export interface Draft {
+export interface Draft extends RolloutDraft {
   targetType: Target["type"];
   agent: string;
   group: string;
@@ -62,6 +63,7 @@ export function draftFromSearch(search: URLSearchParams): Draft {
     executionTimeout: "",
     reconnectGrace: "",
     correlationId: "",
+    ...draftOfRollout(null),
   };
 }
 
@@ -85,5 +87,6 @@ export function draftFromCommand(command: Command): Draft {
     executionTimeout: String(command.execution_timeout_seconds ?? ""),
     reconnectGrace: String(command.reconnect_grace_seconds || ""),
     correlationId: command.correlation_id === command.id ? "" : command.correlation_id,
+    ...draftOfRollout(command.rollout),
   };
 }

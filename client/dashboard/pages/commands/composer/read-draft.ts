@@ -1,6 +1,7 @@
 import { findJsonFault, isJsonObject } from "../../../../../server/contract/json.ts";
 import { messageOf } from "../../../../sdk/error.ts";
 import { type NewCommand, parseJson, type Target } from "../../../../sdk/index.ts";
+import { readRollout } from "../../../kit/rollout-draft.ts";
 import { type Draft, type Faults, readFieldValue } from "./draft.ts";
 
 const MAX_SECONDS = 30 * 24 * 3600;
@@ -37,6 +38,7 @@ export function readDraft(draft: Draft): { request: NewCommand | null; faults: F
     timeout_seconds: seconds("timeout", 1),
     execution_timeout_seconds: seconds("executionTimeout", 1),
     reconnect_grace_seconds: seconds("reconnectGrace", 0),
+    rollout: readRollout(draft, faults),
   };
   return { request: Object.keys(faults).length === 0 ? request : null, faults };
 }
