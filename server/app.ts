@@ -34,6 +34,7 @@ import { mountReplays } from "./features/replays/index.ts";
 import { mountRestore } from "./features/restore/index.ts";
 import { mountRetention } from "./features/retention/index.ts";
 import { mountSaml } from "./features/saml/index.ts";
+import { mountSchedules } from "./features/schedules/index.ts";
 import { mountSignIn } from "./features/sign-in/index.ts";
 import { mountTopics } from "./features/topics/index.ts";
 import { mountTraces } from "./features/traces/index.ts";
@@ -198,6 +199,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   mountAgentImport(context, agents);
   const webhooks = mountWebhooks(context);
   mountBlueprints(context, { access, agents, auditExport, fleet, identityProvider, webhooks });
+  mountSchedules(context, { access, commands });
   mountRestore(context, commands);
   mountRetention(context, config.retentionDays).holdLog(slowestCursor);
   mountMetrics(context, { server, census: channels.census, token: config.metricsToken });

@@ -23,6 +23,7 @@ import { type Policies, policies } from "./resources/policies.ts";
 import { type Replays, replays } from "./resources/replays.ts";
 import { type Robots, robots } from "./resources/robots.ts";
 import { type SamlProviders, samlProviders } from "./resources/saml-providers.ts";
+import { type Schedules, schedules } from "./resources/schedules.ts";
 import { type Sessions, sessions } from "./resources/sessions.ts";
 import { type Traces, traces } from "./resources/traces.ts";
 import { type Webhooks, webhooks } from "./resources/webhooks.ts";
@@ -70,6 +71,7 @@ export interface Client {
   robots: Robots;
   replays: Replays;
   samlProviders: SamlProviders;
+  schedules: Schedules;
   sessions: Sessions;
   traces: Traces;
   webhooks: Webhooks;
@@ -118,6 +120,7 @@ export function createClient(options: ClientOptions): Client {
     robots: robots(request),
     replays: replays(request),
     samlProviders: samlProviders(request),
+    schedules: schedules(request),
     sessions: sessions(request),
     traces: traces(request),
     webhooks: webhooks(request),

@@ -143,6 +143,13 @@ export type {
   SamlProvider,
   SamlProviderChange,
 } from "../../server/contract/saml.ts";
+export type {
+  NewSchedule,
+  Schedule,
+  ScheduleChange,
+  ScheduleRun,
+  Timetable,
+} from "../../server/contract/schedules.ts";
 export type { Identity, SignInProvider } from "../../server/contract/sign-in.ts";
 export type { WorkspaceSummary } from "../../server/contract/summary.ts";
 export { nestSteps, type StepNode } from "../../server/contract/trace-tree.ts";

@@ -6,6 +6,7 @@ import { PASSWORD } from "../support/server.ts";
 import { agentIdentity } from "./agent-identity.ts";
 import { membership } from "./membership.ts";
 import { samlTour } from "./saml.ts";
+import { schedules } from "./schedules.ts";
 import { undoAndFreeze } from "./undo-and-freeze.ts";
 
 /**
@@ -18,6 +19,7 @@ export const TOURS = {
 
   saml: samlTour,
   membership,
+  schedules,
   undoAndFreeze,
   async access(change, server) {
     const email = "toured@example.com";

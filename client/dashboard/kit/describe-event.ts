@@ -81,6 +81,15 @@ function sentence(type: string, data: JsonObject, agent: string): string {
       return `Set the audit export to ${at("new", "endpoint")}`;
     case "audit_export.deleted":
       return `Ended the audit export to ${at("old", "endpoint")}`;
+    case "command.due":
+      return `The time came for ${command}`;
+    case "schedule.fired":
+    case "schedule.refused":
+    case "schedule.skipped":
+      return withDetail(
+        `Schedule ${at("name") || shortId(at("schedule_id"))} ${type.slice("schedule.".length)}`,
+        at("reason"),
+      );
     case "command.vetoed":
       return withDetail(`Policy vetoed ${command}`, at("reason"));
     case "command.wave_started":
@@ -187,6 +196,8 @@ function pageOf(type: string, data: JsonObject, agentId: string): string | null 
       return page("/commands", textAt(data, "parent_command_id") || textAt(data, "command_id"));
     case "approval_request":
       return page("/approvals", textAt(data, "request", "id"));
+    case "schedule":
+      return page("/schedules", textAt(data, "schedule_id"));
     case "fleet_alert":
       return "/alerts";
     case "directory":

@@ -1,0 +1,75 @@
+import { Cron } from "croner";
+import { invalid } from "../../platform/problem.ts";
+
+/** Counting stops here, so that a long outage costs no more than a short one. */
+const MAX_COUNTED = 100;
+
+export interface Timing {
+  cron: string;
+  timezone: string;
+}
+
+export interface Missed {
+  first: Date;
+  count: number;
+  /** Whether there were more than `count`. */
+  more: boolean;
+}
+
+/** It has no callback, so it starts no timer. */
+function compile({ cron, timezone }: Timing): Cron {
+  // With this rule `30 2,14 * * *` is treated like `30 2 * * *` when the clocks change.
+  return new Cron(cron, { timezone, mode: "5-or-6-parts", fixedTimeRule: "no-wildcard" });
+}
+
+/** Throws a 422 that names the field, unless the timing has a run after `now`. */
+export function assertTiming(timing: Timing, now: Date): void {
+  try {
+    new Intl.DateTimeFormat("en", { timeZone: timing.timezone });
+  } catch {
+    throw invalid("timezone: must be an IANA name, such as Europe/Berlin");
+  }
+  // The library would take such text for a single date.
+  if (timing.cron.includes(":"))
+    throw invalid("cron: must be a cron expression. For one time, use not_before");
+  let next: Date | null;
+  try {
+    next = nextRun(timing, now);
+  } catch (error) {
+    throw invalid(`cron: ${(error as Error).message.replace(/^CronPattern: /, "")}`);
+  }
+  if (!next) throw invalid("cron: matches no time in the future");
+}
+
+export function describeTiming(timing: Timing): string {
+  return compile(timing).describe() ?? timing.cron;
+}
+
+export function nextRun(timing: Timing, after: Date): Date | null {
+  return compile(timing).nextRun(after);
+}
+
+export function nextRuns(timing: Timing, after: Date, count: number): Date[] {
+  return compile(timing).nextRuns(count, after);
+}
+
+/** Of the runs from `first` to `now`, only the latest fires, and only if it is at most `graceMs` late. */
+export function planRuns(
+  timing: Timing,
+  first: Date,
+  now: Date,
+  graceMs: number,
+): { fire: Date | null; missed: Missed | null; next: Date | null } {
+  const cron = compile(timing);
+  const oldest = now.getTime() - graceMs;
+  let fire: Date | null = null;
+  let next = first.getTime() >= oldest ? first : cron.nextRun(new Date(oldest - 1));
+  for (; next && next <= now; next = cron.nextRun(next)) fire = next;
+
+  const end = fire?.getTime() ?? oldest;
+  let count = 0;
+  let run: Date | null = first;
+  for (; run && run.getTime() < end && count < MAX_COUNTED; run = cron.nextRun(run)) count++;
+  const more = run !== null && run.getTime() < end;
+  return { fire, missed: count > 0 ? { first, count, more } : null, next };
+}
