@@ -16,6 +16,7 @@ import { deadLetterCommands } from "./commands/dead-letters.ts";
 import { directoryCommands } from "./commands/directory.ts";
 import { eventCommands } from "./commands/events.ts";
 import { fleetSettingsCommands } from "./commands/fleet-settings.ts";
+import { freezeCommands } from "./commands/freeze.ts";
 import { identityCommands } from "./commands/identities.ts";
 import { identityProviderCommands } from "./commands/identity-provider.ts";
 import { inviteCommands } from "./commands/invites.ts";
@@ -27,6 +28,7 @@ import { oidcCommands } from "./commands/oidc.ts";
 import { otaCommands } from "./commands/ota.ts";
 import { policyCommands } from "./commands/policies.ts";
 import { replayCommands } from "./commands/replays.ts";
+import { revertCommand } from "./commands/revert.ts";
 import { robotCommands } from "./commands/robots.ts";
 import { samlCommands } from "./commands/saml.ts";
 import { sendCommand } from "./commands/send.ts";
@@ -47,6 +49,8 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   simulateCommand,
   sendCommand,
   cancelCommand,
+  revertCommand,
+  freezeCommands,
   commandCommands,
   agentCommands,
   agentImportCommand,

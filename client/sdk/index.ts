@@ -82,6 +82,7 @@ export type {
   Point,
   Threshold,
 } from "../../server/contract/fleet-settings.ts";
+export type { Freeze } from "../../server/contract/freeze.ts";
 export type {
   IdentityProvider,
   IdentityProviderChange,
@@ -136,6 +137,7 @@ export type {
   ReplayOrder,
   ReplayStatus,
 } from "../../server/contract/replays.ts";
+export type { NewRevert, Revert, RevertPreview, SkippedField, Skips } from "../../server/contract/revert.ts";
 export type { NewRollout, Rollout, WaveProgress, WaveSize } from "../../server/contract/rollouts.ts";
 export type {
   NewSamlProvider,

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { command, priority, seconds } from "./commands.ts";
+import { commandPreview, issueQuery } from "./preview.ts";
 import { text, uuid } from "./primitives.ts";
 
 export const MAX_LISTED_SKIPS = 1000;
@@ -30,3 +31,7 @@ export type Skips = z.infer<typeof skips>;
 
 export const revert = command.extend(skips.shape).meta({ id: "Revert" });
 export type Revert = z.infer<typeof revert>;
+
+export const revertQuery = issueQuery.pick({ dry_run: true });
+export const revertPreview = commandPreview.extend(skips.shape).meta({ id: "RevertPreview" });
+export type RevertPreview = z.infer<typeof revertPreview>;

@@ -32,6 +32,7 @@ export function printCommand(cli: Invocation, command: Command): void {
     Target: targetText(command.target),
     Type: command.command_type,
     Payload: command.payload,
+    Reverts: command.revert_of ?? undefined,
     Label: command.label ?? undefined,
     Issued: `${timeText(command.issued_at)} by ${command.issued_by}`,
     Status: command.status,
@@ -51,5 +52,8 @@ export async function printWithParts(cli: Invocation, client: Client, command: C
   printCommand(cli, command);
   if (parts.length === 0) return;
   cli.output.result(null, "");
-  cli.output.table(parts, PART_COLUMNS);
+  cli.output.table(
+    parts,
+    command.revert_of ? { ...PART_COLUMNS, SENT: (part) => part.own_payload?.fields } : PART_COLUMNS,
+  );
 }

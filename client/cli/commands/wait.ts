@@ -56,7 +56,8 @@ export async function waitAndPrint(
       stop();
     }
   });
-  await printWithParts(cli, client, command);
+  // A revert's reply has more than the command.
+  await printWithParts(cli, client, { ...issued, ...command });
   cli.exitCode = exitCodeAfter(command, until);
 }
 

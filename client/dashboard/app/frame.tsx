@@ -3,6 +3,7 @@ import { useLocation } from "wouter";
 import { Icon, Time } from "../kit/index.ts";
 import { useConnection } from "../live/index.ts";
 import { CurrentPage } from "./current-page.tsx";
+import { FreezeBanner } from "./freeze-banner.tsx";
 import { Palette } from "./palette/palette.tsx";
 import { WorkspaceSwitcher } from "./palette/workspace-switcher.tsx";
 import { ShortcutList } from "./shortcut-list.tsx";
@@ -46,6 +47,7 @@ export function Frame() {
             </span>
           </div>
         )}
+        <FreezeBanner />
         {currentPage}
       </main>
       {overlay === "palette" && <Palette onClose={close} />}

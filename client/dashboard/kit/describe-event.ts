@@ -90,8 +90,17 @@ function sentence(type: string, data: JsonObject, agent: string): string {
         `Schedule ${at("name") || shortId(at("schedule_id"))} ${type.slice("schedule.".length)}`,
         at("reason"),
       );
+    case "workspace.frozen":
+      return withDetail(`${at("frozen_by")} froze the workspace`, at("reason"));
+    case "workspace.unfrozen":
+      return "The freeze was lifted";
+    case "command.revert_issued":
+      return `Issued a revert of ${command}`;
     case "command.vetoed":
-      return withDetail(`Policy vetoed ${command}`, at("reason"));
+      return withDetail(
+        `${data.policy_id === null ? "The freeze" : "Policy"} vetoed ${command}`,
+        at("reason"),
+      );
     case "command.wave_started":
       return `Wave ${at("wave")} of ${at("wave_count")} of ${command} started: ${plural(Number(at("size")), "agent")}`;
     case "command.rollout_paused":

@@ -8,6 +8,7 @@ import type {
   Priority,
 } from "../../../server/contract/commands.ts";
 import type { CommandPreview } from "../../../server/contract/preview.ts";
+import type { NewRevert, Revert, RevertPreview } from "../../../server/contract/revert.ts";
 import { pause } from "../backoff.ts";
 import { ControlBusError } from "../error.ts";
 import { type CallOptions, headerValue, type Requester } from "../rest/http.ts";
@@ -62,6 +63,9 @@ export interface Commands {
   /** Sends a rollout to no more agents until it is resumed. Those that have it go on. */
   pause(id: string, options?: CallOptions): Promise<Command>;
   resume(id: string, options?: CallOptions): Promise<Command>;
+  /** Gives each agent that applied a `set_fields` its own earlier values. `skipped` lists what is left alone. */
+  revert(id: string, body?: NewRevert, options?: SendOptions): Promise<Revert>;
+  previewRevert(id: string, body?: NewRevert, options?: CallOptions): Promise<RevertPreview>;
   /** `agent` is an id or a slug. */
   agentCommands(
     id: string,
@@ -71,11 +75,15 @@ export interface Commands {
 }
 
 export function commands(request: Requester): Commands {
-  async function issue(body: NewCommand, options: SendOptions): Promise<Command> {
+  async function issue<Issued>(
+    to: string,
+    body: NewCommand | NewRevert,
+    options: SendOptions,
+  ): Promise<Issued> {
     const { signal, idempotencyKey = randomKey(), retries = SEND_RETRIES } = options;
     const headers = { "idempotency-key": headerValue("idempotencyKey", idempotencyKey) };
     try {
-      return await retry(() => request("POST", "/commands", { body, headers, signal }), retries, signal);
+      return await retry(() => request("POST", to, { body, headers, signal }), retries, signal);
     } catch (error) {
       // The command may have been stored, and only this key makes another try safe.
       const inDoubt = error instanceof ControlBusError && mayPass(error);
@@ -98,7 +106,7 @@ export function commands(request: Requester): Commands {
   return {
     // Issuing and waiting are two requests, so that a failed wait never leaves in doubt what was issued.
     async send(body, options = {}) {
-      const command = await issue(body, options);
+      const command = await issue<Command>("/commands", body, options);
       return options.wait && !hasReached(command, options.wait)
         ? wait(command.id, options.wait, options)
         : command;
@@ -112,6 +120,12 @@ export function commands(request: Requester): Commands {
       request("POST", path`/commands/${id}/cancel`, { ...options, body }),
     pause: (id, options) => request("POST", path`/commands/${id}/pause`, options),
     resume: (id, options) => request("POST", path`/commands/${id}/resume`, options),
+    async revert(id, body = {}, options = {}) {
+      const issued = await issue<Revert>(path`/commands/${id}/revert`, body, options);
+      return options.wait ? { ...issued, ...(await wait(issued.id, options.wait, options)) } : issued;
+    },
+    previewRevert: (id, body = {}, options = {}) =>
+      request("POST", path`/commands/${id}/revert`, { ...options, body, query: { dry_run: true } }),
     agentCommands: (id, query, options) =>
       listing(request, path`/commands/${id}/agent_commands`, query, options),
   };

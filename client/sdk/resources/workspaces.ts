@@ -3,8 +3,9 @@ import type { WorkspacePolicy, WorkspacePolicyChange } from "../../../server/con
 import type { CallOptions, Requester } from "../rest/http.ts";
 import { type Listing, listing, type PageQuery } from "../rest/listing.ts";
 import { path } from "../rest/path.ts";
+import { type Freezing, freezing } from "./freeze.ts";
 
-export interface Workspaces {
+export interface Workspaces extends Freezing {
   list(query?: PageQuery, options?: CallOptions): Listing<Workspace>;
   get(id: string, options?: CallOptions): Promise<Workspace>;
   create(body: NewWorkspace, options?: CallOptions): Promise<Workspace>;
@@ -23,6 +24,7 @@ export interface Workspaces {
 
 export function workspaces(request: Requester): Workspaces {
   return {
+    ...freezing(request),
     list: (query, options) => listing(request, "/workspaces", query, options),
     get: (id, options) => request("GET", path`/workspaces/${id}`, options),
     create: (body, options) => request("POST", "/workspaces", { ...options, body }),

@@ -60,7 +60,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
   const steps = createSteps(store.lane, surroundings, memories);
 
   commandRoutes(context, steps, async (order) => describe(await rehearse(store.lane, surroundings, order)));
-  revertRoute(context, steps);
+  revertRoute(context, steps, surroundings);
   freezeRoutes(context, steps);
   rolloutRoutes(context, steps);
   activityRoute(context);

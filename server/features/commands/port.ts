@@ -21,7 +21,13 @@ export interface Order {
   /** The follower that is told of its moves, and that follower's own record. */
   origin?: { type: string; id: string };
   /** For a revert. Its targets are the agents in `parts`, and `asked` is what a repeat must match. */
-  revert?: { of: string; asked: object; summary: string; parts: ReadonlyMap<string, OwnValues> };
+  revert?: {
+    of: string;
+    asked: object;
+    summary: string;
+    mostBytes: number;
+    parts: ReadonlyMap<string, OwnValues>;
+  };
 }
 
 export interface Issued {

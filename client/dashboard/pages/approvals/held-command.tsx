@@ -11,6 +11,7 @@ import {
 } from "../../kit/index.ts";
 import { useLiveQuery } from "../../live/index.ts";
 import { following } from "../commands/command/follow.ts";
+import { RevertValues } from "../commands/command/revert-values.tsx";
 import { TargetName } from "../commands/target-name.tsx";
 
 /** Reads the command itself: the request leaves out a long payload, and nobody should approve one unseen. */
@@ -41,7 +42,10 @@ export function HeldCommandCard({ held: { id } }: { held: HeldCommand }) {
                 Priority: humanize(command.priority),
               }}
             />
-            {Object.keys(command.payload).length > 0 && <Json label="payload" value={command.payload} />}
+            {command.revert_of && <RevertValues command={command} />}
+            {!command.revert_of && Object.keys(command.payload).length > 0 && (
+              <Json label="payload" value={command.payload} />
+            )}
             <StatusBar counts={command.counts} />
           </>
         )}

@@ -20,6 +20,7 @@ import {
 } from "../../kit/index.ts";
 import { useCan, useLiveList, useSearchParam } from "../../live/index.ts";
 import { standingOf, summaryOf } from "./describe.ts";
+import { FreezeButton } from "./freeze-button.tsx";
 import { TargetName } from "./target-name.tsx";
 import "./commands.css";
 
@@ -129,7 +130,15 @@ export default function CommandsPage() {
     </Empty>
   );
   return (
-    <Page title="Commands" actions={actions}>
+    <Page
+      title="Commands"
+      actions={
+        <>
+          <FreezeButton />
+          {actions}
+        </>
+      }
+    >
       <div className="toolbar">
         <ChoiceFilter name="status" />
         <ChoiceFilter name="outcome" />

@@ -6,10 +6,13 @@ const MAX_SUMMARY = 120;
 export function summaryOf({
   command_type,
   fields,
+  revert_of,
 }: {
+  revert_of?: string | null;
   command_type?: string;
   fields?: NewCommand["fields"] | null;
 }): string {
+  if (revert_of && !fields?.length) return "Each agent's earlier values";
   const text =
     fields?.map(({ name, value }) => `${name}=${stringifyJson(value)}`).join(", ") ?? command_type ?? "";
   return text.length > MAX_SUMMARY ? `${text.slice(0, MAX_SUMMARY)}…` : text;

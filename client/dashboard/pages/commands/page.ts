@@ -21,6 +21,7 @@ export default {
       keywords: "halt emergency fleet",
       role: "member",
     },
+    { label: "Freeze the workspace…", path: "/commands?freeze=1", keywords: "lock incident", role: "member" },
     { label: "New command", path: "/commands/new", keywords: "send compose issue", role: "member" },
   ],
 } satisfies PageDefinition;

@@ -6,7 +6,7 @@ import { forbidden } from "../../../platform/problem.ts";
 import type { Transaction } from "../../../platform/store/types.ts";
 import type { Steps } from "../steps/run-steps.ts";
 import { NOT_FROZEN, readFreeze, writeFreeze } from "./freezes.ts";
-import { thawStep } from "./step.ts";
+import { freezeStep, thawStep } from "./step.ts";
 
 const PATH = "/workspace/freeze";
 const described = { tags: ["Commands"], response: { 200: freeze } };
@@ -27,6 +27,7 @@ export function freezeRoutes({ api, store }: Context, steps: Steps): void {
     await writeFreeze(tx, workspaceId, next);
     const data = { reason, frozen_by: name, previous_reason: standing.reason };
     tx.emit(workspaceId, "workspace.frozen", data, actorOf(principal));
+    await steps.runIn(tx, freezeStep(principal));
     return next;
   }
 
@@ -38,7 +39,7 @@ export function freezeRoutes({ api, store }: Context, steps: Steps): void {
     if (!mayLift(principal, standing)) throw forbidden(`Only ${frozen_by} or an admin can lift this freeze`);
     await writeFreeze(tx, workspaceId, NOT_FROZEN);
     tx.emit(workspaceId, "workspace.unfrozen", { reason, frozen_by, frozen_at }, actorOf(principal));
-    await steps.runIn(tx, thawStep(workspaceId));
+    await steps.runIn(tx, thawStep(principal));
     return NOT_FROZEN;
   }
 

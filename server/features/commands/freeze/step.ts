@@ -1,4 +1,6 @@
+import { actorOf, type Principal } from "../../../platform/principal.ts";
 import { selectIds } from "../ledger/tables.ts";
+import { freezeRollouts } from "../rollouts/pauses.ts";
 import type { Step } from "../steps/step.ts";
 
 const WAITING_AGENTS = selectIds(
@@ -8,13 +10,23 @@ const WAITING_AGENTS = selectIds(
    )`,
 );
 
+export function freezeStep(principal: Principal): Step<void> {
+  return {
+    workspaceId: principal.workspaceId,
+    wants: {},
+    apply: (ledger) => freezeRollouts(ledger, true, actorOf(principal)),
+  };
+}
+
 /** Sends what waited for the freeze to be lifted. */
-export function thawStep(workspaceId: string): Step<void> {
+export function thawStep(principal: Principal): Step<void> {
+  const { workspaceId } = principal;
   return {
     workspaceId,
     wants: {},
-    async apply({ tx, woken }) {
-      for (const { id } of await tx.sql.select(WAITING_AGENTS, workspaceId)) woken.add(id);
+    async apply(ledger) {
+      await freezeRollouts(ledger, false, actorOf(principal));
+      for (const { id } of await ledger.tx.sql.select(WAITING_AGENTS, workspaceId)) ledger.woken.add(id);
     },
   };
 }

@@ -6,6 +6,7 @@ import {
   type PreviewedTarget,
 } from "../../../contract/preview.ts";
 import { Pace } from "../ledger/pace.ts";
+import { fieldsIn } from "../revert/own-fields.ts";
 import { fieldsOf } from "../rules/fields.ts";
 import type { Hearing, Rehearsal } from "./rehearse.ts";
 
@@ -40,10 +41,15 @@ export async function describe(rehearsal: Rehearsal): Promise<CommandPreview> {
   const targets = all.slice(0, MAX_PREVIEWED_TARGETS);
 
   const fields = fieldsOf(command.row.command_type, parseJsonObject(command.row.payload));
+  const ownPayloads = new Map(command.parts.map(({ row }) => [row.agent_id, row.own_payload]));
   let room = MAX_VALUE_BYTES;
   await pace.each(targets, (target) => {
     if (!fields || room < 0) return;
-    const values = valuesOf(roster.get(target.service_agent_id)?.agent.state ?? "{}", fields);
+    const own = ownPayloads.get(target.service_agent_id);
+    const values = valuesOf(
+      roster.get(target.service_agent_id)?.agent.state ?? "{}",
+      own ? fieldsIn(own) : fields,
+    );
     room -= Buffer.byteLength(stringifyJson(values));
     if (room >= 0) Object.assign(target, values);
   });

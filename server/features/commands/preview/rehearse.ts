@@ -8,6 +8,7 @@ import type { Roster } from "../ledger/roster.ts";
 import type { Order } from "../port.ts";
 import { issueStep } from "../steps/issue.ts";
 import { prefetch } from "../steps/run-steps.ts";
+import type { Step } from "../steps/step.ts";
 
 /** Something that policy was asked, and its answer. */
 export interface Hearing {
@@ -30,9 +31,15 @@ export class Rehearsal {
 }
 
 /** Takes the very step that issues a command, and undoes it before anything is saved or dispatched. */
-export async function rehearse(lane: Lane, surroundings: Surroundings, order: Order): Promise<Rehearsal> {
-  const step = issueStep(order);
+export function rehearse(lane: Lane, surroundings: Surroundings, order: Order): Promise<Rehearsal> {
+  return rehearseStep(lane, surroundings, issueStep(order));
+}
 
+export async function rehearseStep(
+  lane: Lane,
+  surroundings: Surroundings,
+  step: Step<CommandEntry | ProblemError>,
+): Promise<Rehearsal> {
   async function work(tx: Transaction): Promise<never> {
     const hearings: Hearing[] = [];
     const policies = recording(surroundings.policies, hearings);
@@ -45,7 +52,7 @@ export async function rehearse(lane: Lane, surroundings: Surroundings, order: Or
 
   try {
     // Never ahead of real work, even if the command is urgent.
-    return await lane.write(step.workspaceId, work, { priority: "normal", holds: order.request });
+    return await lane.write(step.workspaceId, work, { priority: "normal", holds: step.ticket?.holds });
   } catch (thrown) {
     if (thrown instanceof Rehearsal) return thrown;
     throw thrown;

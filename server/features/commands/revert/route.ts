@@ -1,15 +1,24 @@
 import { issueHeaders } from "../../../contract/commands.ts";
 import { idParams } from "../../../contract/primitives.ts";
-import { revert, revertRequest, type Skips, skips } from "../../../contract/revert.ts";
+import {
+  revert,
+  revertPreview,
+  revertQuery,
+  revertRequest,
+  type Skips,
+  skips,
+} from "../../../contract/revert.ts";
 import type { Context } from "../../../platform/context.ts";
 import type { Command } from "../../../platform/store/models.ts";
 import type { Db } from "../../../platform/store/types.ts";
+import type { Surroundings } from "../ledger/ledger.ts";
 import { vetoProblem } from "../port.ts";
 import { toIssued } from "../steps/issue.ts";
 import type { Steps } from "../steps/run-steps.ts";
+import { previewRevert } from "./preview.ts";
 import { revertStep } from "./step.ts";
 
-export function revertRoute({ api, store }: Context, steps: Steps): void {
+export function revertRoute({ api, store }: Context, steps: Steps, surroundings: Surroundings): void {
   api.post(
     "/commands/:id/revert",
     {
@@ -19,12 +28,15 @@ export function revertRoute({ api, store }: Context, steps: Steps): void {
         summary: "Give each agent that applied a set_fields its earlier values",
         description: "Issues a new command, and cancels what is unsent of this one. A veto is 422 `vetoed`.",
         params: idParams,
+        querystring: revertQuery,
         headers: issueHeaders,
         body: revertRequest,
-        response: { 202: revert },
+        response: { 200: revertPreview, 202: revert },
       },
     },
-    async ({ principal, params, headers, body: request }, reply) => {
+    async ({ principal, params, query, headers, body: request }, reply) => {
+      if (query.dry_run)
+        return previewRevert(store.lane, surroundings, { principal, commandId: params.id, request });
       const asked = { principal, commandId: params.id, request, idempotencyKey: headers["idempotency-key"] };
       const entry = await store.lane.write(
         principal.workspaceId,

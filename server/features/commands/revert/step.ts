@@ -23,8 +23,7 @@ export interface RevertOrder {
 }
 
 export async function loadRevertible({ books }: Ledger, commandId: string): Promise<Command> {
-  await books.unfinishedOfCommand(commandId);
-  const row = books.command(commandId)?.row;
+  const row = (await books.loadCommand(commandId))?.row;
   if (!row) throw notFound("command");
   if (row.command_type === SET_FIELDS) return row;
   throw new ProblemError(
@@ -49,6 +48,7 @@ export async function orderRevert(
     distinct.set(own_payload, restored);
   });
   const lists = [...distinct.values()];
+  const mostBytes = [...distinct.keys()].reduce((most, text) => Math.max(most, Buffer.byteLength(text)), 0);
   const order: Order = {
     principal,
     idempotencyKey,
@@ -61,7 +61,7 @@ export async function orderRevert(
       execution_timeout_seconds: original.execution_timeout_seconds,
       reconnect_grace_seconds: original.reconnect_grace_seconds,
     },
-    revert: { of: original.id, asked: request, summary: summariseEach(lists), parts },
+    revert: { of: original.id, asked: request, summary: summariseEach(lists), mostBytes, parts },
   };
   return { order, skips };
 }

@@ -55,7 +55,7 @@ export function issueStep(order: Order): Step<CommandEntry | ProblemError> {
       const targets = order.onlyKind ? named.filter(({ agent }) => agent.kind === order.onlyKind) : named;
       if (named.length > 0 && targets.length === 0) return noTargets(row, order.onlyKind);
       await ledger.depths.load(targets.map(({ agent }) => agent.id));
-      return findRefusal(ledger, row, targets) ?? store(ledger, order, row, targets);
+      return findRefusal(ledger, order, row, targets) ?? store(ledger, order, row, targets);
     },
   };
 }
@@ -73,7 +73,7 @@ function isFull(ledger: Ledger, row: Command, agentId: string): boolean {
   return row.priority !== "urgent" && queued + inFlight >= MAX_UNFINISHED;
 }
 
-function findRefusal(ledger: Ledger, row: Command, targets: Member[]): ProblemError | null {
+function findRefusal(ledger: Ledger, order: Order, row: Command, targets: Member[]): ProblemError | null {
   const tooFar = findStartTimeFault(row);
   if (tooFar) return tooFar;
   const [first] = targets;
@@ -82,7 +82,7 @@ function findRefusal(ledger: Ledger, row: Command, targets: Member[]): ProblemEr
   const textBytes = (...texts: string[]): number => Buffer.byteLength(JSON.stringify(texts));
   const bytes =
     FRAME_OVERHEAD +
-    Buffer.byteLength(row.payload) +
+    (order.revert?.mostBytes ?? Buffer.byteLength(row.payload)) +
     textBytes(row.command_type, row.correlation_id, row.issued_by) +
     targets.reduce((most, { agent }) => Math.max(most, textBytes(agent.name, agent.slug)), 0);
   if (bytes > MAX_PAYLOAD_BYTES) {

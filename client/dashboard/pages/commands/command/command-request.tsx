@@ -11,6 +11,7 @@ import {
   Time,
 } from "../../../kit/index.ts";
 import { TargetName } from "../target-name.tsx";
+import { RevertValues } from "./revert-values.tsx";
 
 const duration = (seconds: number | null) => (seconds ? formatDuration(seconds * 1000) : undefined);
 
@@ -44,7 +45,8 @@ export function CommandRequest({ command }: { command: Command }) {
           ),
         }}
       />
-      {Object.keys(payload).length > 0 && <Json label="payload" value={payload} />}
+      {command.revert_of && <RevertValues command={command} />}
+      {!command.revert_of && Object.keys(payload).length > 0 && <Json label="payload" value={payload} />}
     </Card>
   );
 }

@@ -7,6 +7,7 @@ const PAYLOADS = [
   ["error_payload", "Error"],
   ["result_payload", "Result"],
   ["late_result", "Reported after the end"],
+  ["own_payload", "Sent"],
   ["previous_values", "Values before"],
 ] as const;
 
