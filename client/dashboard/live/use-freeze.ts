@@ -12,6 +12,6 @@ export function useFreeze(): UseQueryResult<Freeze> {
 }
 
 export function useCanLift({ frozen_by_id }: Freeze): boolean {
-  const [{ id }, isMember, isAdmin] = [useMe(), useCan("member"), useCan("admin")];
-  return isAdmin || (isMember && id === frozen_by_id);
+  const [{ principal }, isMember, isAdmin] = [useMe(), useCan("member"), useCan("admin")];
+  return isAdmin || (isMember && principal.id === frozen_by_id);
 }
