@@ -16,6 +16,7 @@ import { mountAgents } from "./features/agents/index.ts";
 import { mountApprovals } from "./features/approvals/index.ts";
 import { mountAudit } from "./features/audit/index.ts";
 import { mountAuditExport } from "./features/audit-export/index.ts";
+import { mountBacktest } from "./features/backtest/index.ts";
 import { mountBlueprints } from "./features/blueprints/index.ts";
 import { mountCommands } from "./features/commands/index.ts";
 import { mountDashboard } from "./features/dashboard/index.ts";
@@ -187,6 +188,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   mountJoining(context, access, agents);
   const commands = mountCommands(context, { agents, policies, topics });
   const fleet = mountFleet(context, { agents, commands, topics });
+  mountBacktest(context);
   mountApprovals(context, { commands, topics });
   mountMissions(context, { agents, commands });
   mountOta(context, { agents, commands });

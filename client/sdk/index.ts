@@ -19,6 +19,7 @@ export type { AgentImport, ImportedAgent, ImportFault } from "../../server/contr
 export type { AgentToken } from "../../server/contract/agent-tokens.ts";
 export type { Agent, AgentChange, AgentKind, CreatedAgent, NewAgent } from "../../server/contract/agents.ts";
 export type {
+  Approval,
   ApprovalDecision,
   ApprovalRequest,
   ApprovalStatus,
@@ -32,6 +33,7 @@ export type {
   AuditExportFormat,
   SyslogFraming,
 } from "../../server/contract/audit-export.ts";
+export type { Backtest, BacktestMatch, BacktestRequest } from "../../server/contract/backtest.ts";
 export type {
   ApplyOptions,
   Blueprint,
@@ -118,9 +120,12 @@ export type {
   OtaUpdateType,
 } from "../../server/contract/ota.ts";
 export type {
+  ApproverRole,
   NewPolicy,
   Policy,
   PolicyChange,
+  PolicyMode,
+  Quorum,
   Rule,
   RuleCheckResult,
 } from "../../server/contract/policies.ts";

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { actor } from "./events.ts";
+import { approverRole, quorum } from "./policies.ts";
 import { jsonObject, pageQuery, text, timestamp, uuid } from "./primitives.ts";
 
 export const DEFAULT_APPROVAL_SECONDS = 24 * 60 * 60;
@@ -38,6 +39,16 @@ const heldCommand = z.object({
 });
 export type HeldCommand = z.infer<typeof heldCommand>;
 
+const approval = z
+  .object({
+    by: actor,
+    role: approverRole.describe("The role with which it counts"),
+    comment: z.string().nullable().describe("The first 200 characters. The log has all of it"),
+    at: timestamp,
+  })
+  .meta({ id: "Approval" });
+export type Approval = z.infer<typeof approval>;
+
 export const approvalRequest = z
   .object({
     id: uuid,
@@ -50,6 +61,10 @@ export const approvalRequest = z
     command: heldCommand.nullable().describe("What policy holds. Null for a free-standing request"),
     policy_id: uuid.nullable(),
     reason: z.string().nullable().describe("The reason of the rule that holds the command"),
+    quorums: z
+      .array(quorum.extend({ missing: z.int().describe("How many approvals it still lacks") }))
+      .describe("All of them must be met"),
+    approvals: z.array(approval).describe("Those that count so far, oldest first"),
     decision: approvalDecision.shape.decision.nullable(),
     decided_by: actor.nullable().describe("Who ended it, in whichever way"),
     comment: z.string().nullable(),

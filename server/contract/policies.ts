@@ -2,10 +2,28 @@ import { z } from "zod";
 import { text, timestamp, uuid } from "./primitives.ts";
 
 export const MAX_POLICIES = 100;
-const MAX_RULES = 100;
+export const MAX_RULES = 100;
+const MAX_APPROVERS = 10;
 
 export const ruleEffect = z.enum(["veto", "require_approval"]);
 export type RuleEffect = z.infer<typeof ruleEffect>;
+
+export const approverRole = z.enum(["member", "admin", "owner"]);
+export type ApproverRole = z.infer<typeof approverRole>;
+
+export const policyMode = z.enum(["enforce", "shadow"]);
+export type PolicyMode = z.infer<typeof policyMode>;
+
+/** What one rule asks of an approval. */
+export const quorum = z
+  .object({
+    approvers: z.int().describe("How many different people must approve"),
+    approver_role: approverRole.describe("The least role of each"),
+    reason: z.string().nullable(),
+    policy_id: uuid.nullable(),
+  })
+  .meta({ id: "Quorum" });
+export type Quorum = z.infer<typeof quorum>;
 
 export const rule = z
   .strictObject({
@@ -15,6 +33,13 @@ export const rule = z
     field: text(200).optional().describe("Instead of `when`: matches a value outside `min` to `max`"),
     min: z.number().optional(),
     max: z.number().optional(),
+    approvers: z
+      .int()
+      .min(1)
+      .max(MAX_APPROVERS)
+      .optional()
+      .describe("How many different people must approve; 1 unless given"),
+    approver_role: approverRole.optional().describe("The least role of each approver; `member` unless given"),
   })
   .meta({ id: "Rule" });
 export type Rule = z.infer<typeof rule>;
@@ -22,6 +47,7 @@ export type Rule = z.infer<typeof rule>;
 export const newPolicy = z.strictObject({
   name: text(200),
   enabled: z.boolean().optional().describe("True unless given"),
+  mode: policyMode.optional().describe("`enforce` unless given. In `shadow` the rules only log"),
   rules: z.array(rule).max(MAX_RULES),
 });
 export type NewPolicy = z.input<typeof newPolicy>;
@@ -35,6 +61,7 @@ export const policy = z
     workspace_id: uuid,
     name: z.string(),
     enabled: z.boolean(),
+    mode: policyMode,
     rules: z.array(rule),
     created_at: timestamp,
     updated_at: timestamp,
@@ -51,7 +78,7 @@ export const ruleCheck = z.strictObject({ rules: z.array(draftRule).max(MAX_RULE
 export const ruleError = z
   .object({
     rule: z.int().describe("Its index in `rules`"),
-    key: z.enum(["when", "min"]).describe("The part of the rule that is wrong"),
+    key: z.enum(["when", "min", "approvers", "approver_role"]).describe("The part of the rule that is wrong"),
     message: z.string(),
     position: z
       .object({ start: z.int(), end: z.int() })

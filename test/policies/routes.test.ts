@@ -29,7 +29,8 @@ describe.each(engines)("/policies on %s", (engine) => {
     expect((await owner.delete(path)).status).toBe(204);
     expect((await owner.get(path)).status).toBe(404);
 
-    const [on, off, policy_id] = [{ ...speed, enabled: true }, { ...speed, enabled: false }, created.body.id];
+    const [on, off] = [true, false].map((enabled) => ({ ...speed, enabled, mode: "enforce" }));
+    const policy_id = created.body.id;
     const { data } = await bodyOf(owner.get("/events?type=policy.*&full=true"));
     expect(data.map((event) => [event.type, event.data, event.actor.id])).toEqual([
       ["policy.created", { policy_id, old: null, new: on }, owner.id],

@@ -10,6 +10,7 @@ import { TOURS } from "./every-change.ts";
 
 const STORE_NOTHING = [
   "POST /identity_provider/validate_token",
+  "POST /policies/backtest",
   "POST /policies/check",
   "POST /socket_tokens",
 ];

@@ -17,7 +17,7 @@ const COLUMNS: Columns<ApprovalRequest> = {
 };
 
 const DECISIONS = [
-  ["approve", "approved", "Approve a request, which sends a held command"],
+  ["approve", "approved", "Approve a request, which sends a held command once enough people have"],
   ["reject", "rejected", "Reject a request, which fails a held command"],
 ] as const;
 
@@ -77,7 +77,9 @@ export function approvalCommands(program: Command, cli: Invocation): void {
         const { approvals, commands } = await cli.client();
         const request = await approvals.decide(id, { decision, comment });
         print(cli, request);
-        if (decision !== "approved" || !request.command_id) return;
+        if (request.status === "pending")
+          cli.output.note("Your approval counts, and the request needs more.");
+        if (request.status !== "approved" || !request.command_id) return;
         const { status, reason } = await commands.get(request.command_id);
         if (status === "failed" && reason) cli.output.warn("command_failed", `The command failed: ${reason}`);
       });
@@ -107,6 +109,10 @@ async function waitAndPrint(cli: Invocation, client: Client, id: string): Promis
 
 function print(cli: Invocation, request: ApprovalRequest): void {
   const { command, decided_at, decided_by } = request;
+  const needed = request.quorums.map(
+    ({ approvers, approver_role, missing }) =>
+      `${approvers - missing} of ${approvers} with the role ${approver_role}`,
+  );
   cli.output.record(request, {
     Id: request.id,
     Title: request.title,
@@ -120,6 +126,8 @@ function print(cli: Invocation, request: ApprovalRequest): void {
       : undefined,
     Agents: command?.target_count,
     Status: request.status,
+    Approvals: needed.join(", and "),
+    "Approved by": request.approvals.map(({ by }) => by.name).join(", ") || undefined,
     Expires: decided_at ? undefined : timeText(request.expires_at),
     Ended: decided_at ? `${timeText(decided_at)} by ${decided_by?.name}` : undefined,
     Comment: request.comment ?? undefined,

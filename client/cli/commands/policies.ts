@@ -7,11 +7,13 @@ import type { Invocation } from "../invocation.ts";
 import { type Limited, limitOption, printList } from "../output/list.ts";
 import type { Columns } from "../output/table.ts";
 import { timeText } from "../output/text.ts";
+import { printBacktest } from "./backtest-view.ts";
 
 const COLUMNS: Columns<Policy> = {
   ID: ({ id }) => id,
   NAME: ({ name }) => name,
   ENABLED: ({ enabled }) => enabled,
+  MODE: ({ mode }) => mode,
   RULES: ({ rules }) => rules.length,
   UPDATED: ({ updated_at }) => timeText(updated_at),
 };
@@ -59,6 +61,28 @@ export function policyCommands(program: Command, cli: Invocation): void {
       if (!result.valid) cli.exitCode = EXIT.invalid;
     });
 
+  group
+    .command("backtest <file>")
+    .description("Show which recent commands the rules in a file would have vetoed or held")
+    .option("--limit <count>", "how many of the newest commands to judge, at most 1000", Number, 1000)
+    .option("--cursor <cursor>", "go on with older commands")
+    .action(async (file: string, { limit, cursor }: Limited & { cursor?: string }) => {
+      const { rules } = await readPolicy(cli, file);
+      printBacktest(cli.output, await (await cli.client()).policies.backtest({ rules, limit, cursor }));
+    });
+
+  for (const mode of ["shadow", "enforce"] as const) {
+    group
+      .command(`${mode} <policy>`)
+      .description(
+        mode === "shadow" ? "Let a policy only log what it would do" : "End a policy's shadow mode",
+      )
+      .action(async (reference: string) => {
+        const client = await cli.client();
+        print(cli, await client.policies.update((await find(client, reference)).id, { mode }));
+      });
+  }
+
   for (const enabled of [true, false]) {
     group
       .command(`${enabled ? "enable" : "disable"} <policy>`)
@@ -92,12 +116,20 @@ function find(client: Client, reference: string): Promise<Policy> {
 
 function print(cli: Invocation, policy: Policy): void {
   const rules = policy.rules.map((rule, index) => [`Rule ${index + 1}`, ruleText(rule)]);
-  const { id, name, enabled } = policy;
-  cli.output.record(policy, { Id: id, Name: name, Enabled: enabled, ...Object.fromEntries(rules) });
+  const { id, name, enabled, mode } = policy;
+  cli.output.record(policy, {
+    Id: id,
+    Name: name,
+    Enabled: enabled,
+    Mode: mode,
+    ...Object.fromEntries(rules),
+  });
 }
 
-function ruleText({ effect, reason, when, field, min, max }: Rule): string {
+function ruleText({ effect, reason, when, field, min, max, approvers, approver_role }: Rule): string {
   const bounds = [min !== undefined && `at least ${min}`, max !== undefined && `at most ${max}`];
   const range = bounds.filter(Boolean).join(" and ") || "a number";
-  return `${effect} ${when ? `when ${when}` : `unless ${field} is ${range}`} (${reason})`;
+  const by =
+    approvers || approver_role ? ` by ${approvers ?? 1} with the role ${approver_role ?? "member"}` : "";
+  return `${effect}${by} ${when ? `when ${when}` : `unless ${field} is ${range}`} (${reason})`;
 }

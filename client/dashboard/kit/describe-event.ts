@@ -108,6 +108,11 @@ function sentence(type: string, data: JsonObject, agent: string): string {
       return `The rollout of ${command} was ${type.slice("command.rollout_".length)}${at("cause") === "freeze" ? " with the workspace" : ""}`;
     case "command.rollout_aborted":
       return withDetail(humanize(command), at("reason"));
+    case "command.shadow_matched":
+      return withDetail(
+        `A shadow policy would have ${at("effect") === "veto" ? "vetoed" : "held"} ${command}`,
+        at("reason"),
+      );
     case "command.resolved":
       return at("status") === "acked"
         ? `${humanize(command)} was acknowledged`
@@ -159,6 +164,10 @@ function sentence(type: string, data: JsonObject, agent: string): string {
       return `Update of ${agent} to ${at("firmware_version")}: ${words("new_status") || "created"}`;
     case "approval_request.created":
       return withDetail("Approval requested", at("request", "title") || at("request", "reason"));
+    case "approval_request.approval_added":
+      return withDetail("Approved, and waiting for more approvers", at("request", "title"));
+    case "approval_request.updated":
+      return withDetail("The approvals needed have changed", at("request", "title"));
     case "approval_request.decided":
       return withDetail(
         `Request ${at("request", "status")}`,

@@ -1,3 +1,4 @@
+import type { Backtest, BacktestRequest } from "../../../server/contract/backtest.ts";
 import type {
   DraftRule,
   NewPolicy,
@@ -17,6 +18,8 @@ export interface Policies {
   delete(id: string, options?: CallOptions): Promise<void>;
   /** Says what is wrong with these rules, and saves nothing. */
   check(body: { rules: DraftRule[] }, options?: CallOptions): Promise<RuleCheckResult>;
+  /** Says which recent commands these rules would have vetoed or held, given the agents as they are now. */
+  backtest(body: BacktestRequest, options?: CallOptions): Promise<Backtest>;
 }
 
 export function policies(request: Requester): Policies {
@@ -27,5 +30,6 @@ export function policies(request: Requester): Policies {
     update: (id, body, options) => request("PATCH", path`/policies/${id}`, { ...options, body }),
     delete: (id, options) => request("DELETE", path`/policies/${id}`, options),
     check: (body, options) => request("POST", "/policies/check", { ...options, body }),
+    backtest: (body, options) => request("POST", "/policies/backtest", { ...options, body }),
   };
 }

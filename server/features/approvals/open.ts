@@ -52,7 +52,7 @@ export async function openFreeStanding(
   return open(tx, terms, body.expires_in_seconds);
 }
 
-export const openForCommand: ApprovalDesk["open"] = async (tx, command, { reason, policy_id }) => {
+export const openForCommand: ApprovalDesk["open"] = async (tx, command, { reason, policy_id, quorums }) => {
   const { id, command_type, fields_summary, label, priority, target_summary, target_count } = command;
   const payload =
     Buffer.byteLength(command.payload) > MAX_CONTENT_BYTES ? null : parseJsonObject(command.payload);
@@ -78,6 +78,7 @@ export const openForCommand: ApprovalDesk["open"] = async (tx, command, { reason
     command: stringifyJson(held),
     policy_id,
     reason,
+    quorums: quorums ? JSON.stringify(quorums) : null,
   };
   await open(tx, terms, DEFAULT_APPROVAL_SECONDS);
 };

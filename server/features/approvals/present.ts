@@ -3,6 +3,7 @@ import type { Actor } from "../../contract/events.ts";
 import { parseJson } from "../../contract/json.ts";
 import { isoTime } from "../../platform/iso-time.ts";
 import type { ApprovalRequest as Row } from "../../platform/store/models.ts";
+import { missingFor, tallyOf } from "./quorums.ts";
 
 function parseOptional<Value>(json: string | null): Value | null {
   return json === null ? null : (parseJson(json) as Value);
@@ -10,6 +11,7 @@ function parseOptional<Value>(json: string | null): Value | null {
 
 export function toApprovalRequest(row: Row): ApprovalRequest {
   const status = row.status as ApprovalStatus;
+  const { quorums, approvals } = tallyOf(row);
   return {
     id: row.id,
     workspace_id: row.workspace_id,
@@ -25,6 +27,12 @@ export function toApprovalRequest(row: Row): ApprovalRequest {
     command: parseOptional<HeldCommand>(row.command),
     policy_id: row.policy_id,
     reason: row.reason,
+    // One that an earlier version approved lists no approvals.
+    quorums: quorums.map((quorum) => ({
+      ...quorum,
+      missing: status === "approved" ? 0 : missingFor(quorum, approvals),
+    })),
+    approvals,
     decision: status === "approved" || status === "rejected" ? status : null,
     decided_by: parseOptional<Actor>(row.decided_by),
     comment: row.comment,

@@ -11,11 +11,12 @@ import { actorOf } from "../../platform/principal.ts";
 import type { ApprovalRequest as Row } from "../../platform/store/models.ts";
 import type { Transaction } from "../../platform/store/types.ts";
 import type { CommandsPort } from "../commands/port.ts";
+import { decide } from "./decide.ts";
 import { openFreeStanding } from "./open.ts";
 import { toApprovalRequest } from "./present.ts";
 import { findOwnRequest, findRequest, listRequests } from "./queries.ts";
 import { findDeciderFault } from "./rules.ts";
-import { settle } from "./settle.ts";
+import { end, settle } from "./settle.ts";
 
 const tags = ["Approvals"];
 const reads = { access: { role: "viewer", scope: "approvals:write" } } as const;
@@ -89,8 +90,9 @@ export function approvalRoutes({ api, store }: Context, commands: CommandsPort):
         if (fault) throw fault;
         return row;
       }
-      const ending = { status: body.decision, actor: actorOf(principal), comment: body.comment || null };
-      return settle(store, commands, principal.workspaceId, find, ending);
+      return settle(store, commands, principal.workspaceId, find, (tx, row) =>
+        decide(tx, commands, row, principal, body),
+      );
     },
   );
 
@@ -106,11 +108,16 @@ export function approvalRoutes({ api, store }: Context, commands: CommandsPort):
         response: { 200: approvalRequest },
       },
     },
-    ({ principal, params, body }) =>
-      settle(store, commands, principal.workspaceId, (tx) => findOwnRequest(tx.db, principal, params.id), {
+    ({ principal, params, body }) => {
+      const find = (tx: Transaction): Promise<Row> => findOwnRequest(tx.db, principal, params.id);
+      const ending = {
         status: "cancelled",
         actor: actorOf(principal),
         comment: body.comment || null,
-      }),
+      } as const;
+      return settle(store, commands, principal.workspaceId, find, (tx, row) =>
+        end(tx, commands, row, ending),
+      );
+    },
   );
 }

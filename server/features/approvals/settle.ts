@@ -19,7 +19,7 @@ async function record(tx: Transaction, { id, workspace_id }: Row, ending: Ending
   return row;
 }
 
-async function end(tx: Transaction, commands: CommandsPort, row: Row, ending: Ending): Promise<Row> {
+export async function end(tx: Transaction, commands: CommandsPort, row: Row, ending: Ending): Promise<Row> {
   const ended = await record(tx, row, ending);
   const { workspace_id, command_id } = row;
   if (command_id) await commands.decide(tx, workspace_id, command_id, decisionOf(ending), ending.actor);
@@ -32,20 +32,20 @@ async function expireIfOverdue(tx: Transaction, commands: CommandsPort, row: Row
 }
 
 /**
- * Ends the request that `find` reads, or throws 409 if it has ended. The workspace's lock lets one of several
- * callers through, and the deadline counts whether or not the sweep has come round.
+ * Runs `act` on the request that `find` reads, or throws 409 if it has ended. The workspace's lock takes
+ * callers one at a time, and the deadline counts whether or not the sweep has come round.
  */
 export async function settle(
   { lane }: Store,
   commands: CommandsPort,
   workspaceId: string,
   find: (tx: Transaction) => Promise<Row>,
-  ending: Ending,
+  act: (tx: Transaction, pending: Row) => Promise<Row | ProblemError>,
 ): Promise<ApprovalRequest> {
   const result = await lane.write(workspaceId, async (tx) => {
     const row = await expireIfOverdue(tx, commands, await find(tx));
     // Returned, because throwing would undo the expiry.
-    return row.status === "pending" ? end(tx, commands, row, ending) : alreadyEnded(row);
+    return row.status === "pending" ? act(tx, row) : alreadyEnded(row);
   });
   if (result instanceof ProblemError) throw result;
   return toApprovalRequest(result);

@@ -24,6 +24,7 @@ import { sweepRests } from "./rollouts/sweep.ts";
 import { describeChanges } from "./rules/fields.ts";
 import { cancelAllOfAgentStep, cancelCommandStep, cancelPartStep } from "./steps/cancel.ts";
 import { issueStep, toIssued } from "./steps/issue.ts";
+import { quorumsStep } from "./steps/quorums.ts";
 import { createSteps } from "./steps/run-steps.ts";
 import { sweepStartTimes } from "./steps/start-time.ts";
 import { decideStep } from "./steps/verdicts.ts";
@@ -98,6 +99,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
     issue: async (tx, order) => toIssued(await steps.runIn(tx, issueStep(order))),
     cancel: async (tx, ...terms) => void (await steps.runIn(tx, cancelCommandStep(...terms))),
     cancelPart: async (tx, ...terms) => void (await steps.runIn(tx, cancelPartStep(...terms))),
+    quorumsOf: (tx, ...terms) => steps.runIn(tx, quorumsStep(...terms)),
     decide: (tx, ...terms) => steps.runIn(tx, decideStep(...terms)),
     follow(originType, follower, hasFailed) {
       surroundings.followers.set(originType, follower);

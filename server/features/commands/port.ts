@@ -1,6 +1,7 @@
 import type { Command, CommandRequest } from "../../contract/commands.ts";
 import type { Actor } from "../../contract/events.ts";
 import { type JsonObject, parseJsonObject } from "../../contract/json.ts";
+import type { Quorum } from "../../contract/policies.ts";
 import type { BusEvent } from "../../platform/events/bus-event.ts";
 import type { Reply } from "../../platform/phoenix/types.ts";
 import type { Principal } from "../../platform/principal.ts";
@@ -9,6 +10,8 @@ import type { AgentCommand as AgentCommandRow, Command as CommandRow } from "../
 import type { Transaction } from "../../platform/store/types.ts";
 
 export type OwnValues = Pick<AgentCommandRow, "own_payload" | "replaces">;
+
+export { readingsOf } from "./rules/readings.ts";
 
 export interface Order {
   principal: Principal;
@@ -48,7 +51,11 @@ export type FailureTest = (agentCommand: AgentCommandRow) => boolean;
 /** Where commands that policy holds wait for a decision. */
 export interface ApprovalDesk {
   /** Opens the request whose id is the command's `approval_request_id`. */
-  open(tx: Transaction, command: CommandRow, rule: { reason: string; policy_id: string }): Promise<void>;
+  open(
+    tx: Transaction,
+    command: CommandRow,
+    rule: { reason: string; policy_id: string; quorums?: Quorum[] },
+  ): Promise<void>;
   /** Nothing of the command is left to approve. */
   withdraw(tx: Transaction, command: CommandRow, actor: Actor): Promise<void>;
 }
@@ -95,6 +102,8 @@ export interface CommandsPort {
     decision: Decision,
     actor: Actor,
   ): Promise<void>;
+  /** What the rules as they are now ask of a held command's approval, beyond one member. */
+  quorumsOf(tx: Transaction, workspaceId: string, commandId: string): Promise<Quorum[]>;
   follow(originType: string, follower: Follower, hasFailed?: FailureTest): void;
   holdAt(desk: ApprovalDesk): void;
   readVitalsWith(read: ReadVitals): void;

@@ -33,6 +33,12 @@ function shapeFault({ when, field, min, max }: DraftRule): Fault | null {
   return (min ?? -Infinity) > (max ?? Infinity) ? fault("min", "must not be greater than max") : null;
 }
 
+function approversFault(rule: DraftRule): Fault | null {
+  const key = (["approvers", "approver_role"] as const).find((name) => rule[name] !== undefined);
+  if (!key || rule.effect !== "veto") return null;
+  return { key, message: "can only be given with the effect require_approval", position: null };
+}
+
 function conditionFault(rule: DraftRule, question: PolicyQuestion, meter: Meter): Fault | null {
   try {
     matcherOf(rule).holds(new Variables(question), meter, question.command);
@@ -48,7 +54,7 @@ export function checkRules(rules: readonly DraftRule[], now: Date): RuleError[] 
   const question = emptyCommand(now);
   const meter = new Meter(1);
   return rules.flatMap((rule, index) => {
-    const fault = shapeFault(rule) ?? conditionFault(rule, question, meter);
+    const fault = shapeFault(rule) ?? approversFault(rule) ?? conditionFault(rule, question, meter);
     return fault ? [{ rule: index, ...fault }] : [];
   });
 }

@@ -7,7 +7,7 @@ import { notFound, ProblemError } from "../../platform/problem.ts";
 import type { Policy as PolicyRow } from "../../platform/store/models.ts";
 import type { Db, Transaction } from "../../platform/store/types.ts";
 
-type Values = Pick<Policy, "name" | "enabled" | "rules">;
+type Values = Pick<Policy, "name" | "enabled" | "mode" | "rules">;
 
 export function toPolicy(row: PolicyRow): Policy {
   return {
@@ -15,6 +15,7 @@ export function toPolicy(row: PolicyRow): Policy {
     workspace_id: row.workspace_id,
     name: row.name,
     enabled: row.enabled,
+    mode: row.mode as Policy["mode"],
     rules: JSON.parse(row.rules),
     created_at: row.created_at.toISOString(),
     updated_at: row.updated_at.toISOString(),
@@ -46,7 +47,12 @@ export async function createPolicy(tx: Transaction, principal: Principal, input:
     const detail = `A workspace may have at most ${MAX_POLICIES} policies. Delete one, or add the rules to one`;
     throw new ProblemError(409, "too_many_policies", detail);
   }
-  const values = { name: input.name, enabled: input.enabled ?? true, rules: input.rules };
+  const values = {
+    name: input.name,
+    enabled: input.enabled ?? true,
+    mode: input.mode ?? "enforce",
+    rules: input.rules,
+  };
   const row = await tx.db.policy.create({
     data: { id: newId(), workspace_id, ...columnsOf(values), created_at: tx.now, updated_at: tx.now },
   });
@@ -62,8 +68,8 @@ export async function updatePolicy(
 ): Promise<Policy> {
   const policy = await getPolicy(tx.db, principal, id);
   const old = valuesOf(policy);
-  const { name = old.name, enabled = old.enabled, rules = old.rules } = change;
-  const values = { name, enabled, rules };
+  const { name = old.name, enabled = old.enabled, mode = old.mode, rules = old.rules } = change;
+  const values = { name, enabled, mode, rules };
   if (JSON.stringify(values) === JSON.stringify(old)) return policy;
 
   const row = await tx.db.policy.update({
@@ -80,12 +86,12 @@ export async function deletePolicy(tx: Transaction, principal: Principal, id: st
   await recordChange(tx, principal, "policy.deleted", { policy_id: id, old, new: null });
 }
 
-function valuesOf({ name, enabled, rules }: Policy): Values {
-  return { name, enabled, rules };
+function valuesOf({ name, enabled, mode, rules }: Policy): Values {
+  return { name, enabled, mode, rules };
 }
 
-function columnsOf({ name, enabled, rules }: Values): Pick<PolicyRow, keyof Values> {
-  return { name, enabled, rules: JSON.stringify(rules) };
+function columnsOf({ name, enabled, mode, rules }: Values): Pick<PolicyRow, keyof Values> {
+  return { name, enabled, mode, rules: JSON.stringify(rules) };
 }
 
 /** The new revision makes every node compile the rules again, and judge waiting commands by them. */

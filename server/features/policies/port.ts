@@ -1,11 +1,13 @@
 import type { Priority } from "../../contract/commands.ts";
 import type { JsonObject } from "../../contract/json.ts";
-import type { RuleEffect } from "../../contract/policies.ts";
+import type { Quorum, RuleEffect } from "../../contract/policies.ts";
 import type { Transaction } from "../../platform/store/types.ts";
 
 export { refuseBadRules } from "./check-rules.ts";
 export { createPolicy, deletePolicy, listPolicies, updatePolicy } from "./policies.ts";
+export { compileRuleSet } from "./rule-set.ts";
 export { compileSelector } from "./selector.ts";
+export { joinQuorums, stricter } from "./stricter.ts";
 
 export interface PolicyCommand {
   type: string;
@@ -37,12 +39,18 @@ export interface PolicyQuestion {
   now: Date;
 }
 
-/** The first veto for any target; failing that, the first rule that asks for an approval. */
-export type Verdict = { effect: "allow" } | { effect: RuleEffect; reason: string; policy_id: string };
+/**
+ * The first veto for any target; failing that, the first rule that asks for an approval. Its `quorums` are
+ * those of every matching rule, and are left out where one member is enough.
+ */
+export type Verdict =
+  { effect: "allow" } | { effect: RuleEffect; reason: string; policy_id: string; quorums?: Quorum[] };
 
 export interface RuleSet {
   /** Differs whenever the workspace's policies do. */
   readonly revision: string;
+  /** One for each policy in shadow mode. They have no say in `judge`, and spend none of its steps. */
+  readonly shadows: readonly RuleSet[];
   /** Stops between targets, so that the caller can let other work run while a fleet is judged. */
   judge(question: PolicyQuestion): Iterator<void, Verdict>;
   /** For a preview: the verdict on each of the agents, in their order. */

@@ -22,7 +22,12 @@ export function createRuleCache(): PolicyPort {
         where: { workspace_id: workspaceId, enabled: true },
         orderBy: { id: "asc" },
       });
-      const rules = compileRuleSet(revision, rows.map(toPolicy));
+      const policies = rows.map(toPolicy);
+      const enforced = policies.filter(({ mode }) => mode !== "shadow");
+      const shadows = policies
+        .filter(({ mode }) => mode === "shadow")
+        .map((policy) => compileRuleSet(revision, [policy]));
+      const rules = compileRuleSet(revision, enforced, shadows);
       compiled.set(workspaceId, rules);
       return rules;
     },

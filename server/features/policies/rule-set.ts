@@ -5,6 +5,7 @@ import { Meter } from "./cel/meter.ts";
 import { isNumeric } from "./cel/values.ts";
 import { judgeEach } from "./judge-each.ts";
 import type { PolicyCommand, PolicyQuestion, RuleSet, Verdict } from "./port.ts";
+import { stricter } from "./stricter.ts";
 import { Variables } from "./variables.ts";
 
 const ALLOW: Verdict = { effect: "allow" };
@@ -42,14 +43,21 @@ function storedMatcher(rule: Rule): Matcher {
   }
 }
 
+function verdictOf(rule: Rule, policy_id: string): Exclude<Verdict, { effect: "allow" }> {
+  const { effect, reason, approvers = 1, approver_role = "member" } = rule;
+  if (approvers === 1 && approver_role === "member") return { effect, reason, policy_id };
+  return { effect, reason, policy_id, quorums: [{ approvers, approver_role, reason, policy_id }] };
+}
+
 export function compileRuleSet(
   revision: string,
   policies: readonly Pick<Policy, "id" | "name" | "rules">[],
+  shadows: readonly RuleSet[] = [],
 ): RuleSet {
   const rules = policies.flatMap(({ id, name, rules }) =>
     rules.map((rule, index) => ({
       title: `Rule ${index + 1} of policy "${name}" (${rule.reason})`,
-      verdict: { effect: rule.effect, reason: rule.reason, policy_id: id },
+      verdict: verdictOf(rule, id),
       matcher: storedMatcher(rule),
     })),
   );
@@ -57,7 +65,7 @@ export function compileRuleSet(
   function* judge(question: PolicyQuestion): Generator<void, Verdict> {
     const variables = new Variables(question);
     const meter = new Meter(question.agents.length);
-    let approval: Verdict | undefined;
+    let approval = ALLOW;
     for (const { title, verdict, matcher } of rules) {
       const evaluations = matcher.readsAgent ? question.agents.length : 1;
       let matched = false;
@@ -73,10 +81,10 @@ export function compileRuleSet(
       }
       if (!matched) continue;
       if (verdict.effect === "veto") return verdict;
-      approval ??= verdict;
+      approval = stricter(approval, verdict);
     }
-    return approval ?? ALLOW;
+    return approval;
   }
 
-  return { revision, judgeEach: (question) => judgeEach(rules, question), judge };
+  return { revision, shadows, judgeEach: (question) => judgeEach(rules, question), judge };
 }

@@ -1,6 +1,7 @@
 import { Link, useParams } from "wouter";
 import type { ApprovalRequest } from "../../../sdk/index.ts";
 import { Card, Code, Details, Json, Page, QueryState, StatusBadge, Time } from "../../kit/index.ts";
+import { Approvers } from "./approvers.tsx";
 import { Decision } from "./decision.tsx";
 import { HeldCommandCard } from "./held-command.tsx";
 import { useApproval } from "./use-approval.ts";
@@ -53,7 +54,10 @@ export default function ApprovalPage() {
               <Question request={request} />
               {request.command && <HeldCommandCard held={request.command} />}
             </div>
-            <Decision request={request} />
+            <div className="stack">
+              <Approvers request={request} />
+              <Decision request={request} />
+            </div>
           </div>
         )}
       </QueryState>

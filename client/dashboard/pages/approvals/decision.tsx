@@ -13,6 +13,8 @@ import {
 } from "../../kit/index.ts";
 import { useAction, useCan, useMe } from "../../live/index.ts";
 
+const RANKS = { member: 0, admin: 1, owner: 2 };
+
 type Choice = "approved" | "rejected" | "withdrawn";
 
 function Ending({ request: { status, decided_by, decided_at, comment } }: { request: ApprovalRequest }) {
@@ -29,18 +31,25 @@ function Ending({ request: { status, decided_by, decided_at, comment } }: { requ
 }
 
 export function Decision({ request }: { request: ApprovalRequest }) {
-  const { id, status, requested_by } = request;
+  const { id, status, requested_by, quorums, approvals } = request;
   const canDecide = useCan("member");
-  const isOwn = useMe().principal.id === requested_by.id;
+  const roles = { member: canDecide, admin: useCan("admin"), owner: useCan("owner") };
+  const me = useMe().principal.id;
+  const isOwn = me === requested_by.id;
+  const own = approvals.find(({ by }) => by.id === me);
+  const mine = quorums.filter(({ approver_role }) => roles[approver_role]);
+  const canApprove = mine.some(
+    ({ missing, approver_role }) => missing > 0 && (!own || RANKS[approver_role] > RANKS[own.role]),
+  );
   const [comment, setComment] = useState("");
-  const settle = useAction(({ approvals }, choice: Choice) => {
+  const settle = useAction((client, choice: Choice) => {
     const body = { comment: comment.trim() || null };
     return choice === "withdrawn"
-      ? approvals.cancel(id, body)
-      : approvals.decide(id, { ...body, decision: choice });
+      ? client.approvals.cancel(id, body)
+      : client.approvals.decide(id, { ...body, decision: choice });
   });
   const choose = (choice: Choice) => ({
-    disabled: settle.pending || Boolean(settle.data),
+    disabled: settle.pending || (settle.data?.status ?? "pending") !== "pending",
     onClick: () => settle.run(choice),
   });
 
@@ -48,12 +57,16 @@ export function Decision({ request }: { request: ApprovalRequest }) {
     <Button {...choose("withdrawn")}>Withdraw request</Button>
   ) : (
     <>
-      <Button variant="primary" icon="check" {...choose("approved")}>
-        Approve
-      </Button>
-      <Button icon="close" {...choose("rejected")}>
-        Reject
-      </Button>
+      {canApprove && (
+        <Button variant="primary" icon="check" {...choose("approved")}>
+          Approve
+        </Button>
+      )}
+      {mine.length > 0 && (
+        <Button icon="close" {...choose("rejected")}>
+          Reject
+        </Button>
+      )}
     </>
   );
   const form = canDecide ? (
@@ -61,6 +74,11 @@ export function Decision({ request }: { request: ApprovalRequest }) {
       {isOwn && (
         <Notice title="You asked for this, so you cannot decide it">
           An approval takes a second person. Send another member the link to this page.
+        </Notice>
+      )}
+      {!isOwn && !canApprove && (
+        <Notice>
+          {own ? "You have approved. It waits for someone else." : "It waits for someone with a higher role."}
         </Notice>
       )}
       <Field label="Comment" hint="Optional. It is kept in the log with your name.">

@@ -1,4 +1,10 @@
-import type { Policy, Rule, RuleEffect } from "../../../../server/contract/policies.ts";
+import type {
+  ApproverRole,
+  Policy,
+  PolicyMode,
+  Rule,
+  RuleEffect,
+} from "../../../../server/contract/policies.ts";
 
 /** A rule as it is being typed. Both forms are kept, so that switching between them loses nothing. */
 export interface RuleDraft {
@@ -10,15 +16,18 @@ export interface RuleDraft {
   field: string;
   min: string;
   max: string;
+  approvers: string;
+  approver_role: ApproverRole;
 }
 
 export interface PolicyDraft {
   name: string;
   enabled: boolean;
+  mode: PolicyMode;
   rules: RuleDraft[];
 }
 
-export type PolicyValues = Pick<Policy, "name" | "enabled" | "rules">;
+export type PolicyValues = Pick<Policy, "name" | "enabled" | "mode" | "rules">;
 
 export type RulePart = "reason" | "when" | "field" | "min" | "max";
 export type Faults = Partial<Record<RulePart, string>>;
@@ -26,7 +35,7 @@ export type Faults = Partial<Record<RulePart, string>>;
 let lastKey = 0;
 
 export function toDraft(rule: Rule): RuleDraft {
-  const { effect, reason, when, field = "", min, max } = rule;
+  const { effect, reason, when, field = "", min, max, approvers = 1, approver_role = "member" } = rule;
   const form = when === undefined ? "range" : "condition";
   return {
     key: ++lastKey,
@@ -37,6 +46,8 @@ export function toDraft(rule: Rule): RuleDraft {
     field,
     min: `${min ?? ""}`,
     max: `${max ?? ""}`,
+    approvers: `${approvers}`,
+    approver_role,
   };
 }
 
@@ -48,17 +59,27 @@ function bound(text: string): number | undefined {
   return text.trim() === "" ? undefined : Number(text);
 }
 
-export function toRule({ form, effect, reason, when, field, min, max }: RuleDraft): Rule {
-  if (form === "condition") return { effect, reason, when };
-  return { effect, reason, field, min: bound(min), max: bound(max) };
+/** Leaves out what is the default. */
+function quorumOf({ effect, approvers, approver_role }: RuleDraft): Partial<Rule> {
+  if (effect === "veto") return {};
+  return {
+    ...(approvers !== "1" && { approvers: Number(approvers) }),
+    ...(approver_role !== "member" && { approver_role }),
+  };
 }
 
-export function toPolicyDraft({ name, enabled, rules }: PolicyValues): PolicyDraft {
-  return { name, enabled, rules: rules.map(toDraft) };
+export function toRule(draft: RuleDraft): Rule {
+  const { form, effect, reason, when, field, min, max } = draft;
+  if (form === "condition") return { effect, reason, when, ...quorumOf(draft) };
+  return { effect, reason, field, min: bound(min), max: bound(max), ...quorumOf(draft) };
 }
 
-export function toValues({ name, enabled, rules }: PolicyDraft): PolicyValues {
-  return { name, enabled, rules: rules.map(toRule) };
+export function toPolicyDraft({ name, enabled, mode, rules }: PolicyValues): PolicyDraft {
+  return { name, enabled, mode, rules: rules.map(toDraft) };
+}
+
+export function toValues({ name, enabled, mode, rules }: PolicyDraft): PolicyValues {
+  return { name, enabled, mode, rules: rules.map(toRule) };
 }
 
 /** Equal for two policies that would be saved alike. */
@@ -85,6 +106,11 @@ export function rangeFaults(draft: RuleDraft): Faults {
     faults.min ??= "Must not be above the maximum.";
   }
   return faults;
+}
+
+export function statusOf({ enabled, mode }: Policy): string {
+  if (!enabled) return "disabled";
+  return mode === "shadow" ? "shadow" : "enabled";
 }
 
 /** When a rule matches, in a line. */

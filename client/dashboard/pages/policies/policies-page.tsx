@@ -16,14 +16,14 @@ import {
 } from "../../kit/index.ts";
 import { useAction, useCan, useLiveList } from "../../live/index.ts";
 import { DeletePolicy } from "./delete-policy.tsx";
-import { describeMatch } from "./draft.ts";
+import { describeMatch, statusOf } from "./draft.ts";
 
 const COLUMNS: Column<Policy>[] = [
   { header: "Name", cell: ({ id, name }) => <Link href={`/policies/${id}`}>{name}</Link> },
   {
     header: "Status",
     width: 104,
-    cell: ({ enabled }) => <StatusBadge status={enabled ? "enabled" : "disabled"} />,
+    cell: (policy) => <StatusBadge status={statusOf(policy)} />,
   },
   { header: "Rules", width: 60, hideOnPhone: true, cell: ({ rules }) => rules.length },
   {
@@ -108,6 +108,13 @@ function switchVerb({ enabled }: Policy): string {
   return enabled ? "Disable" : "Enable";
 }
 
+function switchEffect({ enabled, mode }: Policy): string {
+  if (mode === "shadow") return `It is in shadow mode, so it only ${enabled ? "stops" : "starts"} logging.`;
+  return enabled
+    ? "Its rules will no longer veto or hold any command."
+    : "Its rules apply at once, also to commands that still wait to be sent.";
+}
+
 function SwitchPolicy({ policy, onClose }: { policy: Policy; onClose: () => void }) {
   const update = useAction((client) => client.policies.update(policy.id, { enabled: !policy.enabled }), {
     onSuccess({ enabled }) {
@@ -125,11 +132,7 @@ function SwitchPolicy({ policy, onClose }: { policy: Policy; onClose: () => void
       onConfirm={() => update.run()}
       onClose={onClose}
     >
-      <p>
-        {policy.enabled
-          ? "Its rules will no longer veto or hold any command."
-          : "Its rules apply at once, also to commands that still wait to be sent."}
-      </p>
+      <p>{switchEffect(policy)}</p>
     </Confirm>
   );
 }

@@ -4,6 +4,7 @@ import { useLocation } from "wouter";
 import type { Policy } from "../../../sdk/index.ts";
 import { Button, Card, Checkbox, ErrorNotice, Field, Input, Notice, toast } from "../../kit/index.ts";
 import { useAction } from "../../live/index.ts";
+import { BacktestCard } from "./backtest-card.tsx";
 import { blankDraft, blanks, type PolicyValues, type RuleDraft, rangeFaults, toValues } from "./draft.ts";
 import { Reference } from "./reference.tsx";
 import { RuleEditor } from "./rule-editor.tsx";
@@ -12,7 +13,7 @@ import { useDraft } from "./use-draft.ts";
 export function PolicyEditor({ saved }: { saved?: Policy }) {
   const [, navigate] = useLocation();
   const { draft, dirty, overtaken, change, discard, markSaved } = useDraft(saved);
-  const { name, enabled, rules } = draft;
+  const { name, enabled, mode, rules } = draft;
   const [tried, setTried] = useState(false);
   const form = useRef<HTMLFormElement>(null);
   const lastCondition = useRef<HTMLTextAreaElement>(null);
@@ -34,11 +35,16 @@ export function PolicyEditor({ saved }: { saved?: Policy }) {
     form.current?.querySelector<HTMLElement>("[aria-invalid=true]")?.focus();
   }
 
-  function submit(event: FormEvent) {
-    event.preventDefault();
+  function validateRules(): boolean {
     flushSync(() => setTried(true));
     const faulty = rules.some((rule) => Object.keys({ ...blanks(rule), ...rangeFaults(rule) }).length > 0);
-    if (faulty || !name.trim()) showFirstFault();
+    if (faulty) showFirstFault();
+    return !faulty;
+  }
+
+  function submit(event: FormEvent) {
+    event.preventDefault();
+    if (!validateRules() || !name.trim()) showFirstFault();
     else save.run(toValues(draft));
   }
 
@@ -85,6 +91,11 @@ export function PolicyEditor({ saved }: { saved?: Policy }) {
               checked={enabled}
               onChange={({ target }) => change({ enabled: target.checked })}
             />
+            <Checkbox
+              label="Shadow mode (only logs)"
+              checked={mode === "shadow"}
+              onChange={({ target }) => change({ mode: target.checked ? "shadow" : "enforce" })}
+            />
           </div>
         </Card>
         {rules.map((rule, index) => (
@@ -111,6 +122,9 @@ export function PolicyEditor({ saved }: { saved?: Policy }) {
           <Button icon="plus" onClick={() => add(blankDraft("condition"))}>
             Add a condition
           </Button>
+        </div>
+        <div>
+          <BacktestCard rules={toValues(draft).rules} validate={validateRules} />
         </div>
         <div className="policy-save stack">
           {overtaken && !save.pending && (

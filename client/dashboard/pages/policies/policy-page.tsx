@@ -8,12 +8,14 @@ import {
   ErrorNotice,
   LinkButton,
   Page,
+  plural,
   QueryState,
   StatusBadge,
 } from "../../kit/index.ts";
 import { useCan, useLiveQuery } from "../../live/index.ts";
+import { BacktestCard } from "./backtest-card.tsx";
 import { DeletePolicy } from "./delete-policy.tsx";
-import { describeMatch } from "./draft.ts";
+import { describeMatch, statusOf } from "./draft.ts";
 import { PolicyEditor } from "./policy-editor.tsx";
 import "./policies.css";
 
@@ -31,6 +33,7 @@ export default function PolicyPage() {
 
 function SavedPolicy({ id }: { id: string }) {
   const canManage = useCan("admin");
+  const canBacktest = useCan("member");
   const [, navigate] = useLocation();
   const [deleting, setDeleting] = useState(false);
   const query = useLiveQuery({
@@ -45,6 +48,11 @@ function SavedPolicy({ id }: { id: string }) {
       <LinkButton href={`/audit/log?type=policy.*&text=${encodeURIComponent(id)}`} icon="audit">
         History
       </LinkButton>
+      {policy?.mode === "shadow" && (
+        <LinkButton href={`/audit/log?type=command.shadow_matched&text=${encodeURIComponent(id)}`}>
+          Shadow matches
+        </LinkButton>
+      )}
       {canManage && (
         <Button icon="trash" onClick={() => setDeleting(true)}>
           Delete
@@ -56,13 +64,14 @@ function SavedPolicy({ id }: { id: string }) {
     <Page
       title={policy?.name ?? "Policy"}
       back={BACK}
-      badge={policy && <StatusBadge status={policy.enabled ? "enabled" : "disabled"} />}
+      badge={policy && <StatusBadge status={statusOf(policy)} />}
       actions={policy && actions}
     >
       {policy && <ErrorNotice error={query.error} title="This may be out of date" />}
       <QueryState query={query}>
         {(saved) => (canManage ? <PolicyEditor saved={saved} /> : <Rules policy={saved} />)}
       </QueryState>
+      {policy && canBacktest && !canManage && <BacktestCard rules={policy.rules} />}
       {policy && deleting && (
         <DeletePolicy
           policy={policy}
@@ -81,6 +90,9 @@ function Rules({ policy }: { policy: Policy }) {
     <Card key={index} title={`Rule ${index + 1}`} actions={<StatusBadge status={rule.effect} />}>
       <pre className="rule-match">{describeMatch(rule)}</pre>
       <p className="rule-match">{rule.reason}</p>
+      {rule.effect === "require_approval" && (
+        <p className="muted">Takes {plural(rule.approvers ?? 1, rule.approver_role ?? "member")}.</p>
+      )}
     </Card>
   ));
 }

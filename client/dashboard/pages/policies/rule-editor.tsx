@@ -3,6 +3,8 @@ import { Button, Card, Field, Input, Select } from "../../kit/index.ts";
 import { ConditionEditor } from "./condition-editor.tsx";
 import { blanks, type RuleDraft, rangeFaults } from "./draft.ts";
 
+const APPROVER_COUNTS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
+
 interface RuleEditorProps {
   rule: RuleDraft;
   number: number;
@@ -97,6 +99,24 @@ export function RuleEditor({
           <Input placeholder="What the operator is told" maxLength={1000} {...bind("reason")} />
         </Field>
       </div>
+      {rule.effect === "require_approval" && (
+        <div className="rule-effect">
+          <Field label="Approvers">
+            <Select {...bind("approvers")}>
+              {APPROVER_COUNTS.map((count) => (
+                <option key={count}>{count}</option>
+              ))}
+            </Select>
+          </Field>
+          <Field label="Their role">
+            <Select {...bind("approver_role")}>
+              <option value="member">Member or above</option>
+              <option value="admin">Admin or above</option>
+              <option value="owner">Owner</option>
+            </Select>
+          </Field>
+        </div>
+      )}
     </Card>
   );
 }

@@ -25,7 +25,9 @@ export function forgetDrafts(policyId: string): void {
 }
 
 function begin(values: PolicyValues | undefined): Editing {
-  const draft = values ? toPolicyDraft(values) : { name: "", enabled: true, rules: [blankDraft("range")] };
+  const draft: PolicyDraft = values
+    ? toPolicyDraft(values)
+    : { name: "", enabled: true, mode: "enforce", rules: [blankDraft("range")] };
   return { draft, base: fingerprint(toValues(draft)) };
 }
 

@@ -48,7 +48,7 @@ export function policiesSection(clock: Clock): Section {
 
     async read(db, principal) {
       const stored = await allPolicies(db, principal);
-      return { policies: stored.map(({ name, enabled, rules }) => ({ name, enabled, rules })) };
+      return { policies: stored.map(({ name, enabled, mode, rules }) => ({ name, enabled, mode, rules })) };
     },
   };
 }

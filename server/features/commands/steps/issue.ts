@@ -16,6 +16,7 @@ import { newCommandRow, newPartRow, payloadOf } from "../rules/new-rows.ts";
 import { newTally } from "../rules/roll-up.ts";
 import { findStartTimeFault } from "../rules/start-time.ts";
 import { reviewHolds } from "./holds.ts";
+import { logShadowVerdicts } from "./shadow.ts";
 import type { Step } from "./step.ts";
 import { selectTargets } from "./targets.ts";
 import { enforcePolicy } from "./verdicts.ts";
@@ -128,6 +129,8 @@ async function store(ledger: Ledger, order: Order, row: Command, targets: Member
   const { parts } = command;
   if (request.rollout) await planRollout(ledger, command, request.rollout);
   if (row.release_at) await reviewHolds(ledger, parts);
+  const { shadows } = await ledger.rules();
+  if (shadows.length > 0) await logShadowVerdicts(ledger, shadows, command, payload);
   const verdict = await enforcePolicy(ledger, command, parts, payload, await freezeVeto(ledger, row));
   row.vetoed_at_issue = verdict.effect === "veto";
   await ledger.pace.each(

@@ -3,7 +3,7 @@ import { type Actor, SYSTEM_ACTOR } from "../../../contract/events.ts";
 import { type JsonObject, parseJsonObject } from "../../../contract/json.ts";
 import { newId } from "../../../platform/ids.ts";
 import type { Command } from "../../../platform/store/models.ts";
-import type { PolicyAgent, RuleSet, Verdict } from "../../policies/port.ts";
+import { type PolicyAgent, type RuleSet, stricter, type Verdict } from "../../policies/port.ts";
 import type { FreezeVeto } from "../freeze/verdict.ts";
 import type { CommandEntry, Part } from "../ledger/books.ts";
 import type { Ledger } from "../ledger/ledger.ts";
@@ -21,10 +21,6 @@ export function toPolicyAgent({ agent, connections, vitals }: Member): PolicyAge
   const online = connections.length > 0;
   const { status = null, battery_level = null } = vitals ?? {};
   return { id, slug, kind, tags, capabilities, state, online, status, battery_level };
-}
-
-function stricter(first: Verdict, second: Verdict): Verdict {
-  return first.effect === "allow" || (second.effect === "veto" && first.effect !== "veto") ? second : first;
 }
 
 async function judge(
@@ -61,6 +57,16 @@ async function judgeEach(ledger: Ledger, rules: RuleSet, row: Command, parts: Pa
   return verdict;
 }
 
+export function verdictOn(
+  ledger: Ledger,
+  rules: RuleSet,
+  row: Command,
+  parts: Part[],
+  payload: JsonObject,
+): Promise<Verdict> {
+  return row.revert_of ? judgeEach(ledger, rules, row, parts) : judge(ledger, rules, row, parts, payload);
+}
+
 /** Asks policy about the unaccepted parts of a command, and fails or holds the queued ones if it says so. */
 export async function enforcePolicy(
   ledger: Ledger,
@@ -71,11 +77,7 @@ export async function enforcePolicy(
 ): Promise<Verdict | FreezeVeto> {
   const { row } = command;
   const rules = await ledger.rules();
-  const verdict =
-    frozen ??
-    (await (row.revert_of
-      ? judgeEach(ledger, rules, row, unaccepted)
-      : judge(ledger, rules, row, unaccepted, payload)));
+  const verdict = frozen ?? (await verdictOn(ledger, rules, row, unaccepted, payload));
   const queued = unaccepted.filter((part) => part.row.status === "queued");
   ledger.books.touch(command);
 
