@@ -16,6 +16,7 @@ const previewedTarget = z.object({
   online: z.boolean(),
   verdict: verdict.describe("For this agent. One veto fails the whole command."),
   reason: z.string().nullable(),
+  wave: z.int().nullable().describe("Its wave of a rollout, from 1"),
   queue_full: z.boolean().describe("This agent alone would fail, with the code `queue_full`"),
   before: jsonObject.nullable().describe("What the fields hold now, without those that are unset"),
   after: jsonObject.nullable().describe("What they would hold. Both are null unless it sets fields."),

@@ -1,4 +1,5 @@
-import { type CommandPreview, type PreviewedTarget, stringifyJson } from "../../sdk/index.ts";
+import { describeValues } from "../../sdk/describe-values.ts";
+import type { CommandPreview, PreviewedTarget } from "../../sdk/index.ts";
 import { EXIT } from "../exit.ts";
 import type { Invocation } from "../invocation.ts";
 import type { Columns } from "../output/table.ts";
@@ -7,18 +8,9 @@ const COLUMNS: Columns<PreviewedTarget> = {
   AGENT: ({ slug }) => slug,
   ONLINE: ({ online }) => online,
   VERDICT: ({ verdict, queue_full }) => (queue_full ? "queue_full" : verdict),
-  CHANGE: changeText,
+  CHANGE: (target) => describeValues(target) || null,
   REASON: ({ reason }) => reason,
 };
-
-function changeText({ before, after }: PreviewedTarget): string | null {
-  if (!before || !after) return null;
-  const earlier = (name: string): string =>
-    Object.hasOwn(before, name) ? stringifyJson(before[name]) : "unset";
-  return Object.entries(after)
-    .map(([name, value]) => `${name}: ${earlier(name)} → ${stringifyJson(value)}`)
-    .join(", ");
-}
 
 /** A veto exits as the real one would, so that a script can test a command first. */
 export function printPreview(cli: Invocation, preview: CommandPreview): void {
@@ -31,7 +23,7 @@ export function printPreview(cli: Invocation, preview: CommandPreview): void {
   });
   if (cli.output.json) return;
   cli.output.result(null, "");
-  cli.output.table(targets, COLUMNS);
+  cli.output.table(targets, targets[0]?.wave ? { WAVE: ({ wave }) => wave, ...COLUMNS } : COLUMNS);
   if (targets.length < target_count) cli.output.note(`These are the first ${targets.length} agents.`);
   if (preview.values_truncated) cli.output.note("The values are too large to show for every agent.");
   cli.output.note("This was a dry run. Nothing was stored or sent.");

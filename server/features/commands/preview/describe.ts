@@ -26,12 +26,13 @@ export async function describe(rehearsal: Rehearsal): Promise<CommandPreview> {
   const byAgent = isPolicy ? await rulingsByAgent(hearings, pace) : null;
 
   const all: PreviewedTarget[] = [];
-  await pace.each(command.parts, ({ row: { agent_id, agent_slug, error_payload } }) => {
+  await pace.each(command.parts, ({ row: { agent_id, agent_slug, wave, error_payload } }) => {
     all.push({
       service_agent_id: agent_id,
       slug: agent_slug,
       online: Boolean(roster.get(agent_id)?.connections.length),
       ...(byAgent ? (byAgent.get(agent_id) ?? ALLOWED) : ruling),
+      wave,
       queue_full: error_payload !== null && parseJsonObject(error_payload).code === "queue_full",
       before: null,
       after: null,

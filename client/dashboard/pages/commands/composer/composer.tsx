@@ -7,9 +7,11 @@ import { ConfirmSend } from "./confirm-send.tsx";
 import { ContentEditor } from "./content-editor.tsx";
 import { DeliveryOptions } from "./delivery-options.tsx";
 import type { Draft, DraftProps } from "./draft.ts";
+import { PreviewCard } from "./preview-card.tsx";
 import { readDraft } from "./read-draft.ts";
 import { Refusal } from "./refusal.tsx";
 import { TargetPicker } from "./target-picker.tsx";
+import { usePreview } from "./use-preview.ts";
 import { useSend } from "./use-send.ts";
 
 export function Composer({ initial }: { initial: Draft }) {
@@ -21,6 +23,7 @@ export function Composer({ initial }: { initial: Draft }) {
   // Replacing the entry keeps the back button from leading to a form that is ready to send again.
   const send = useSend(({ id }) => navigate(`/commands/${id}`, { replace: true }));
   const { request, faults } = readDraft(draft);
+  const live = usePreview(request && { ...request, label: undefined });
   const parts: DraftProps = {
     draft,
     faults: wasTried ? faults : {},
@@ -30,7 +33,9 @@ export function Composer({ initial }: { initial: Draft }) {
   // Starts at the first thing that is missing, or else where Enter sends.
   useEffect(() => {
     const inputs = [
-      ...(form.current?.querySelectorAll<HTMLInputElement>("[role=tabpanel] :is(input, select)") ?? []),
+      ...(form.current?.querySelectorAll<HTMLInputElement>(
+        "[role=tabpanel] :is(input, select, textarea[name=when])",
+      ) ?? []),
     ];
     (inputs.find(({ value }) => value === "") ?? inputs.at(-1))?.focus();
   }, []);
@@ -55,7 +60,7 @@ export function Composer({ initial }: { initial: Draft }) {
   }
 
   return (
-    <>
+    <div className="composer-layout">
       <form ref={form} className="composer stack" noValidate onSubmit={submit} onKeyDown={sendOnShortcut}>
         <TargetPicker {...parts} />
         <ContentEditor {...parts} />
@@ -75,15 +80,17 @@ export function Composer({ initial }: { initial: Draft }) {
           </div>
         </div>
       </form>
+      <PreviewCard {...live} />
       {unconfirmed && (
         <ConfirmSend
           request={unconfirmed}
+          preview={live.isStale ? undefined : live.preview}
           pending={send.pending}
           onConfirm={() => issue(unconfirmed)}
           onClose={() => setUnconfirmed(null)}
         />
       )}
-    </>
+    </div>
   );
 }
 

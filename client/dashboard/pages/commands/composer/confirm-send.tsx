@@ -1,30 +1,37 @@
-import type { NewCommand } from "../../../../sdk/index.ts";
+import type { CommandPreview, NewCommand } from "../../../../sdk/index.ts";
 import { Confirm, Details, Json, plural } from "../../../kit/index.ts";
 import { useAgents } from "../../../live/index.ts";
 import { summaryOf } from "../describe.ts";
 import { TargetName } from "../target-name.tsx";
+import { PreviewVerdict } from "./preview-card.tsx";
 import { reachOf } from "./reach.ts";
 import { ReachSummary } from "./reach-summary.tsx";
 
+const TITLES = {
+  entity: "Send to this agent?",
+  group: "Send to the whole group?",
+  selector: "Send to every agent that matches?",
+  all: "Send to the whole fleet?",
+};
+
 interface Props {
   request: NewCommand;
+  /** Left out until the dry run of this very request has come. */
+  preview: CommandPreview | undefined;
   pending: boolean;
   onConfirm(): void;
   onClose(): void;
 }
 
-export function ConfirmSend({ request, ...dialog }: Props) {
+export function ConfirmSend({ request, preview, ...dialog }: Props) {
   const { target, payload = {} } = request;
   const { data: agents } = useAgents();
+  const count = target.type === "selector" ? preview?.target_count : agents && reachOf(target, agents).length;
   return (
     <Confirm
       danger
-      title={target.type === "all" ? "Send to the whole fleet?" : "Send to the whole group?"}
-      confirmLabel={
-        agents && target.type !== "selector"
-          ? `Send to ${plural(reachOf(target, agents).length, "agent")}`
-          : "Send"
-      }
+      title={TITLES[target.type]}
+      confirmLabel={count === undefined ? "Send" : `Send to ${plural(count, "agent")}`}
       cancelLabel="Go back"
       {...dialog}
     >
@@ -37,7 +44,8 @@ export function ConfirmSend({ request, ...dialog }: Props) {
         }}
       />
       {Object.keys(payload).length > 0 && <Json label="payload" value={payload} />}
-      <ReachSummary target={target} />
+      {target.type !== "selector" && <ReachSummary target={target} />}
+      {preview && preview.verdict !== "allow" && <PreviewVerdict preview={preview} />}
     </Confirm>
   );
 }

@@ -5,10 +5,12 @@ import type { DraftProps } from "./draft.ts";
 import { groupsOf } from "./reach.ts";
 import { ReachSummary } from "./reach-summary.tsx";
 import { targetOf } from "./read-draft.ts";
+import { SelectorInput } from "./selector-input.tsx";
 
 const TYPES = [
   { id: "entity", label: "One agent" },
   { id: "group", label: "A group" },
+  { id: "selector", label: "Matching" },
   { id: "all", label: "All agents" },
 ] as const;
 
@@ -31,6 +33,7 @@ function GroupSelect({ draft, change, faults }: DraftProps) {
 
 export function TargetPicker(props: DraftProps) {
   const { draft, change, faults } = props;
+  const target = targetOf(draft);
   return (
     <Card>
       <Tabs
@@ -49,7 +52,7 @@ export function TargetPicker(props: DraftProps) {
           </Field>
         )}
         {draft.targetType === "group" && <GroupSelect {...props} />}
-        <ReachSummary target={targetOf(draft)} />
+        {target.type === "selector" ? <SelectorInput {...props} /> : <ReachSummary target={target} />}
       </Tabs>
     </Card>
   );
