@@ -33,7 +33,7 @@ const heldCommand = z.object({
   fields_summary: z.string(),
   label: z.string().nullable(),
   priority: z.string(),
-  target_summary: z.string().describe("`entity:<slug>`, `group:<tag>` or `all`"),
+  target_summary: z.string().describe("`entity:<slug>`, `group:<tag>`, `selector:<condition>` or `all`"),
   target_count: z.int(),
   payload: jsonObject.nullable().describe("Null past 32,768 bytes: read it from the command"),
 });
