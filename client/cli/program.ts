@@ -31,6 +31,7 @@ import { replayCommands } from "./commands/replays.ts";
 import { revertCommand } from "./commands/revert.ts";
 import { robotCommands } from "./commands/robots.ts";
 import { samlCommands } from "./commands/saml.ts";
+import { scheduleCommands } from "./commands/schedules.ts";
 import { sendCommand } from "./commands/send.ts";
 import { simulateCommand } from "./commands/simulate.ts";
 import { tailCommand } from "./commands/tail.ts";
@@ -56,6 +57,7 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   agentImportCommand,
   missionCommands,
   otaCommands,
+  scheduleCommands,
   robotCommands,
   alertCommands,
   fleetSettingsCommands,

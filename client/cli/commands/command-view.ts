@@ -35,6 +35,7 @@ export function printCommand(cli: Invocation, command: Command): void {
     Reverts: command.revert_of ?? undefined,
     Label: command.label ?? undefined,
     Issued: `${timeText(command.issued_at)} by ${command.issued_by}`,
+    "Not before": command.not_before ? timeText(command.not_before) : undefined,
     Status: command.status,
     Outcome: command.outcome ?? undefined,
     Reason: command.reason ?? undefined,

@@ -9,6 +9,7 @@ import { notFound, ProblemError } from "../../platform/problem.ts";
 import type { Schedule as Row } from "../../platform/store/models.ts";
 import type { Db, Transaction } from "../../platform/store/types.ts";
 import { standingOf } from "../access/port.ts";
+import { compileSelector } from "../policies/port.ts";
 import { termsOf } from "./present.ts";
 import { assertTiming, nextRun } from "./timing.ts";
 
@@ -22,7 +23,10 @@ export async function findSchedule(db: Db, workspace_id: string, id: string): Pr
   return row;
 }
 
-function commandText(command: CommandRequest): string {
+function checkedCommand(command: CommandRequest): string {
+  const { target } = command;
+  const selector = target.type === "selector" && compileSelector(target.when, "command.target.when");
+  if (selector instanceof ProblemError) throw selector;
   const text = stringifyJson(command);
   const bytes = Buffer.byteLength(text);
   if (bytes <= MAX_COMMAND_BYTES) return text;
@@ -51,7 +55,7 @@ export async function createSchedule(
       workspace_id,
       ...terms,
       ...authoredBy(caller),
-      command: commandText(command),
+      command: checkedCommand(command),
       next_run_at: terms.enabled ? nextRun(terms, tx.now) : null,
       created_at: tx.now,
       updated_at: tx.now,
@@ -76,7 +80,7 @@ export async function updateSchedule(
   // Whoever decides what is sent or when answers for it, so nobody borrows another's rights.
   const takesOver = command !== undefined || isRetimed || change.enabled === true;
   const changes: Partial<Row> = { ...change, ...(takesOver && authoredBy(caller)) };
-  if (command) changes.command = commandText(command);
+  if (command) changes.command = checkedCommand(command);
   if (isRetimed || enabled !== old.enabled) {
     // The clock may have been set back since the last run.
     const after = old.last_due_at && old.last_due_at > tx.now ? old.last_due_at : tx.now;

@@ -116,6 +116,7 @@ async function store(ledger: Ledger, order: Order, row: Command, targets: Member
       priority,
       issued_by,
       rollout: request.rollout,
+      not_before: row.not_before?.toISOString(),
     },
     actorOf(principal),
   );

@@ -2,6 +2,7 @@ import { Link } from "wouter";
 import type { ApprovalRequest, Command } from "../../../../sdk/index.ts";
 import { Card, formatNumber, Notice, plural, StatusBar } from "../../../kit/index.ts";
 import { unfinishedOf } from "../describe.ts";
+import { StartNotice } from "./start-notice.tsx";
 
 export function CommandProgress({ command, approval }: { command: Command; approval?: ApprovalRequest }) {
   const { counts, target_count, reason, outcome } = command;
@@ -16,6 +17,7 @@ export function CommandProgress({ command, approval }: { command: Command; appro
         </span>
       }
     >
+      <StartNotice command={command} />
       {approval?.status === "pending" && (
         <Notice tone="warn" title="Waiting for approval">
           <div>{approval.reason}</div>

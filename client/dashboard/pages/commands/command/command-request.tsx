@@ -25,6 +25,7 @@ export function CommandRequest({ command }: { command: Command }) {
           Target: <TargetName target={command.target} />,
           Priority: humanize(command.priority),
           Issued: <Time value={command.issued_at} format="full" />,
+          "Not before": command.not_before ? <Time value={command.not_before} format="full" /> : undefined,
           Timeout: duration(command.timeout_seconds),
           "Time to complete": duration(command.execution_timeout_seconds),
           "Reconnect grace": duration(command.reconnect_grace_seconds),

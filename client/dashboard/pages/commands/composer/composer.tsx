@@ -10,6 +10,7 @@ import type { Draft, DraftProps } from "./draft.ts";
 import { PreviewCard } from "./preview-card.tsx";
 import { readDraft } from "./read-draft.ts";
 import { Refusal } from "./refusal.tsx";
+import { StartTime } from "./start-time.tsx";
 import { TargetPicker } from "./target-picker.tsx";
 import { usePreview } from "./use-preview.ts";
 import { useSend } from "./use-send.ts";
@@ -64,7 +65,9 @@ export function Composer({ initial }: { initial: Draft }) {
       <form ref={form} className="composer stack" noValidate onSubmit={submit} onKeyDown={sendOnShortcut}>
         <TargetPicker {...parts} />
         <ContentEditor {...parts} />
-        <DeliveryOptions {...parts} />
+        <DeliveryOptions {...parts}>
+          <StartTime {...parts} />
+        </DeliveryOptions>
         <div className="composer-send">
           {send.error && <Refusal error={send.error} />}
           <div className="row">
@@ -94,7 +97,7 @@ export function Composer({ initial }: { initial: Draft }) {
   );
 }
 
-function showFirstFault(form: HTMLFormElement | null): void {
+export function showFirstFault(form: HTMLFormElement | null): void {
   const input = form?.querySelector<HTMLElement>("[aria-invalid=true]");
   input?.closest("details")?.setAttribute("open", "");
   input?.focus();

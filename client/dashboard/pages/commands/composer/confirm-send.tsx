@@ -1,5 +1,5 @@
 import type { CommandPreview, NewCommand } from "../../../../sdk/index.ts";
-import { Confirm, Details, Json, plural } from "../../../kit/index.ts";
+import { Confirm, Details, Json, plural, Time } from "../../../kit/index.ts";
 import { useAgents } from "../../../live/index.ts";
 import { summaryOf } from "../describe.ts";
 import { TargetName } from "../target-name.tsx";
@@ -40,6 +40,7 @@ export function ConfirmSend({ request, preview, ...dialog }: Props) {
           Command: <span className="mono">{summaryOf(request)}</span>,
           Target: <TargetName target={target} />,
           Priority: request.priority === "urgent" ? "Urgent" : "Normal",
+          "Not before": request.not_before ? <Time value={request.not_before} format="full" /> : undefined,
           ...(request.rollout && { Waves: request.rollout.waves.join(", ") }),
         }}
       />

@@ -1,11 +1,11 @@
-import { type ChangeEvent, useState } from "react";
+import { type ChangeEvent, type ReactNode, useState } from "react";
 import { Card, Checkbox, Field, Input } from "../../../kit/index.ts";
 import { RolloutFields } from "../../../kit/rollout-fields.tsx";
 import type { DraftProps } from "./draft.ts";
 
 type TextInput = "label" | "timeout" | "executionTimeout" | "reconnectGrace" | "correlationId";
 
-export function DeliveryOptions({ draft, change, faults }: DraftProps) {
+export function DeliveryOptions({ draft, change, faults, children }: DraftProps & { children?: ReactNode }) {
   const [startsOpen] = useState(
     Boolean(draft.executionTimeout || draft.reconnectGrace || draft.correlationId),
   );
@@ -33,6 +33,7 @@ export function DeliveryOptions({ draft, change, faults }: DraftProps) {
         checked={draft.urgent}
         onChange={(event) => change({ urgent: event.target.checked })}
       />
+      {children}
       <details open={startsStaged}>
         <summary>Roll out in waves</summary>
         <div className="composer-inputs">

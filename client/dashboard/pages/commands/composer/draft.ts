@@ -26,6 +26,8 @@ export interface Draft extends RolloutDraft {
   executionTimeout: string;
   reconnectGrace: string;
   correlationId: string;
+  /** A local time. Undefined to send at once. */
+  notBefore?: string | undefined;
 }
 
 export interface DraftProps {

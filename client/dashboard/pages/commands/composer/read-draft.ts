@@ -38,9 +38,18 @@ export function readDraft(draft: Draft): { request: NewCommand | null; faults: F
     timeout_seconds: seconds("timeout", 1),
     execution_timeout_seconds: seconds("executionTimeout", 1),
     reconnect_grace_seconds: seconds("reconnectGrace", 0),
+    not_before: readStartTime(draft, faults),
     rollout: readRollout(draft, faults),
   };
   return { request: Object.keys(faults).length === 0 ? request : null, faults };
+}
+
+function readStartTime({ notBefore }: Draft, faults: Faults): string | undefined {
+  if (notBefore === undefined) return undefined;
+  const time = new Date(notBefore);
+  if (time.getTime() > Date.now()) return time.toISOString();
+  faults.notBefore = "Give a date and a time in the future.";
+  return undefined;
 }
 
 function readJson(read: () => unknown): { value?: unknown; fault?: string } {

@@ -1,0 +1,93 @@
+import { type Command, Option } from "commander";
+import type { Field, NewCommand, Target } from "../../sdk/index.ts";
+import { invalidInput } from "../exit.ts";
+import { jsonIn, readDocument, readObjectOption } from "../input/document.ts";
+import { duration, once, repeated } from "../input/values.ts";
+import type { Invocation } from "../invocation.ts";
+import { type RolloutOptions, rolloutOf, withRolloutOptions } from "./rollout-options.ts";
+
+const JSON_VALUE = /^(?:[{["]|(?:true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?)$)/;
+
+export interface RequestOptions extends RolloutOptions {
+  agent?: string;
+  group?: string;
+  all?: boolean;
+  where?: string;
+  field?: string[];
+  payload?: string;
+  file?: string;
+  label?: string;
+  urgent?: boolean;
+  timeout?: number;
+  executionTimeout?: number;
+  reconnectGrace?: number;
+  correlationId?: string;
+}
+
+/** The argument and the options that spell out a command. */
+export function withRequestOptions(command: Command): Command {
+  command
+    .argument("[type]", "the command type; leave it out with --field")
+    .addOption(
+      new Option("--agent <agent>", "to this agent, by id or slug").argParser(once).conflicts("group"),
+    )
+    .addOption(new Option("--group <tag>", "to every agent with this tag").argParser(once))
+    .addOption(new Option("--all", "to every agent").conflicts(["agent", "group"]))
+    .addOption(
+      new Option("--where <condition>", "to every agent that this CEL condition holds for")
+        .argParser(once)
+        .conflicts(["agent", "group", "all"]),
+    )
+    .option("--field <name=value>", "set a field to JSON, or else to text (repeatable)", repeated)
+    .option("--payload <object>", "JSON, @file (JSON or YAML), or - for standard input", once)
+    .option("--file <path>", "the whole request as JSON or YAML, which options override; - for stdin", once)
+    .option("--label <text>", "a note for the audit ring")
+    .option("--urgent", "go first, past max_in_flight")
+    .option("--timeout <duration>", "time to acknowledge; 30s unless given", duration)
+    .option("--execution-timeout <duration>", "time from acceptance to completion", duration)
+    .option("--reconnect-grace <duration>", "how long accepted work outlives its connection", duration)
+    .option("--correlation-id <id>", "your own reference, passed to the agents");
+  return withRolloutOptions(command);
+}
+
+export async function requestOf(
+  cli: Invocation,
+  type: string | undefined,
+  options: RequestOptions,
+): Promise<NewCommand> {
+  const { file, payload } = options;
+  const saved = file === undefined ? {} : await readDocument(file, cli.terminal);
+  const given: Partial<NewCommand> = {
+    target: targetOf(options),
+    command_type: type,
+    payload: payload === undefined ? undefined : await readObjectOption("--payload", payload, cli.terminal),
+    fields: options.field?.map(fieldOf),
+    label: options.label,
+    priority: options.urgent ? "urgent" : undefined,
+    timeout_seconds: options.timeout,
+    execution_timeout_seconds: options.executionTimeout,
+    reconnect_grace_seconds: options.reconnectGrace,
+    correlation_id: options.correlationId,
+    rollout: rolloutOf(options, saved.rollout),
+  };
+  const overrides = Object.entries(given).filter(([, value]) => value !== undefined);
+  const request = { ...saved, ...Object.fromEntries(overrides) };
+  if (!request.target) throw invalidInput("Name a target: --agent, --group, --where or --all");
+  if (!request.command_type && !request.fields)
+    throw invalidInput("Give a command type, or --field name=value");
+  // The server checks the rest, and names the field.
+  return request as NewCommand;
+}
+
+function targetOf({ agent, group, where, all }: RequestOptions): Target | undefined {
+  if (agent !== undefined) return { type: "entity", id: agent };
+  if (group !== undefined) return { type: "group", id: group };
+  if (where !== undefined) return { type: "selector", when: where };
+  return all ? { type: "all" } : undefined;
+}
+
+function fieldOf(text: string): Field {
+  const [, name, value = ""] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (!name) throw invalidInput(`--field ${text}: must be name=value`);
+  return { name, value: JSON_VALUE.test(value) ? jsonIn(`--field ${name}`, value) : value } as Field;
+}

@@ -1,0 +1,49 @@
+import { Link, useLocation } from "wouter";
+import type { Schedule } from "../../../sdk/index.ts";
+import { type Column, Empty, LinkButton, Page, QueryState, Table } from "../../kit/index.ts";
+import { everyItem, useCan, useLiveQuery } from "../../live/index.ts";
+import { TargetName } from "../commands/target-name.tsx";
+import { LastResult, NextRun, nameOf } from "./schedule-parts.tsx";
+
+const COLUMNS: Column<Schedule>[] = [
+  { header: "Schedule", cell: (row) => <Link href={`/schedules/${row.id}`}>{nameOf(row)}</Link> },
+  { header: "Runs", width: "32%", hideOnPhone: true, cell: (row) => `${row.description} (${row.timezone})` },
+  { header: "Target", hideOnPhone: true, cell: ({ command }) => <TargetName target={command.target} /> },
+  { header: "Next run", width: 190, cell: (row) => <NextRun schedule={row} /> },
+  { header: "Last run", width: 100, hideOnPhone: true, cell: (row) => <LastResult schedule={row} /> },
+];
+
+export default function SchedulesPage() {
+  const [, navigate] = useLocation();
+  const schedules = useLiveQuery({
+    key: ["schedules"],
+    fetch: (client, call) => everyItem(client.schedules.list({}, call)),
+    on: ["schedule.*"],
+  });
+  const actions = useCan("member") && (
+    <LinkButton href="/schedules/new" variant="primary" icon="plus">
+      New schedule
+    </LinkButton>
+  );
+  const empty = (
+    <Empty icon="clock" title="No schedules yet">
+      A schedule issues a command at the times that you choose.
+    </Empty>
+  );
+  return (
+    <Page title="Schedules" description="Commands that are issued again and again." actions={actions}>
+      <QueryState query={schedules}>
+        {(rows) => (
+          <Table
+            label="Schedules"
+            columns={COLUMNS}
+            rows={rows}
+            rowKey={({ id }) => id}
+            onRowClick={({ id }) => navigate(`/schedules/${id}`)}
+            empty={empty}
+          />
+        )}
+      </QueryState>
+    </Page>
+  );
+}

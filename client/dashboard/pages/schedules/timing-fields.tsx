@@ -1,0 +1,60 @@
+import { useEffect, useState } from "react";
+import { Card, Field, Input } from "../../kit/index.ts";
+import { useLiveQuery } from "../../live/index.ts";
+
+const SETTLE_MS = 300;
+const ZONES = Intl.supportedValuesOf("timeZone");
+
+export interface Timing {
+  name: string;
+  cron: string;
+  timezone: string;
+}
+
+export function TimingFields({ timing, onChange }: { timing: Timing; onChange(timing: Timing): void }) {
+  const [settled, setSettled] = useState(timing);
+  useEffect(() => {
+    const timer = setTimeout(() => setSettled(timing), SETTLE_MS);
+    return () => clearTimeout(timer);
+  }, [timing]);
+  const input = (name: keyof Timing) => ({
+    value: timing[name],
+    onChange: ({ target }: { target: HTMLInputElement }) => onChange({ ...timing, [name]: target.value }),
+  });
+  return (
+    <Card>
+      <div className="composer-inputs">
+        <Field label="Schedule name" hint="Optional.">
+          <Input maxLength={200} {...input("name")} />
+        </Field>
+        <Field label="Cron" hint="Minute, hour, day, month, weekday.">
+          <Input className="mono" maxLength={200} {...input("cron")} />
+        </Field>
+        <Field label="Time zone">
+          <Input list="time-zones" maxLength={64} {...input("timezone")} />
+        </Field>
+      </div>
+      <datalist id="time-zones">
+        {ZONES.map((zone) => (
+          <option key={zone} value={zone} />
+        ))}
+      </datalist>
+      <p role="status" className="small">
+        {settled.cron && settled.timezone && <Timetable {...settled} />}
+      </p>
+    </Card>
+  );
+}
+
+function Timetable({ cron, timezone }: Timing) {
+  const { data, error } = useLiveQuery({
+    key: ["timetable", cron, timezone],
+    fetch: (client, call) => client.schedules.timetable({ cron, timezone }, call),
+  });
+  if (error) return <span className="field-error">{error.message}</span>;
+  if (!data) return null;
+  const style = { dateStyle: "medium", timeStyle: "medium", hourCycle: "h23" } as const;
+  const format = new Intl.DateTimeFormat(undefined, { ...style, timeZone: timezone.trim() });
+  const next = data.next_runs.slice(0, 3).map((run) => format.format(new Date(run)));
+  return `${data.description}. Next, in that zone: ${next.join(" · ")}`;
+}
