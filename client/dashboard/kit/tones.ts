@@ -5,7 +5,7 @@ const STATUSES: Record<Tone, string> = {
   info: "dispatched accepted charging assigned downloading acknowledged info",
   accent: "running in_progress installing",
   warn: "pending partial paused stuck timeout timed_out warning maintenance rolled_back changed require_approval urgent",
-  danger: "failed error critical rejected denied vetoed veto active removed",
+  danger: "aborted failed error critical rejected denied vetoed veto active removed",
   neutral: "queued offline cancelled expired same disabled revoked",
 };
 

@@ -10,7 +10,7 @@ import {
 } from "../../sdk/index.ts";
 import { type Dice, diceFor } from "../world/dice.ts";
 import { dock, newRobot, type Robot, statusOf, stepRobot } from "../world/robot.ts";
-import { ROBOT_RANGES, restoreFields } from "../world/settings.ts";
+import { ROBOT_RANGES, restoreFields, robotRanges } from "../world/settings.ts";
 import { toCoordinates, zoneAt } from "../world/site.ts";
 import { type Actor, connect, type Enrolled, type Stage, withFields } from "./actor.ts";
 import type { RobotBody } from "./robot-body.ts";
@@ -117,7 +117,9 @@ export class SimulatedRobot implements Actor, RobotBody {
     return {
       ...tracedHandlers(createClient({ url, token: this.#token }), { self_test }, { onError }),
       set_fields: ({ payload }) =>
-        this.change({ settings: withFields(this.state.settings, ROBOT_RANGES, payload) }),
+        this.change({
+          settings: withFields(this.state.settings, robotRanges(this.state.batteryHealth), payload),
+        }),
       stop: () => {
         this.change({ stopped: true });
         return { zone: zoneAt(this.state.position) };

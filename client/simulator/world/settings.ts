@@ -6,6 +6,14 @@ export type Ranges = Record<string, readonly [number, number]>;
 export const ROBOT_RANGES = { max_speed: [0.1, 3], charge_below: [5, 80] } as const satisfies Ranges;
 export const SERVICE_RANGES = { batch_size: [1, 500] } as const satisfies Ranges;
 
+const WORN_BELOW_HEALTH = 86;
+const WORN_RANGES = { ...ROBOT_RANGES, max_speed: [0.1, 2.5] } as const satisfies Ranges;
+
+/** A worn battery cannot feed the top speed, so one change can suit some of a fleet and fail on the rest. */
+export function robotRanges(batteryHealth: number): Ranges {
+  return batteryHealth < WORN_BELOW_HEALTH ? WORN_RANGES : ROBOT_RANGES;
+}
+
 export type Applied<Settings> = { settings: Settings } | { refusal: string };
 
 /** Applies all of a `set_fields` payload or none of it. A field without a range is kept, and has no effect. */

@@ -8,7 +8,10 @@ type Progress = Pick<Command, "status" | "outcome" | "reason" | "counts" | "reso
 type Listener = (progress: Progress | null) => void;
 
 export interface Watch {
-  /** The command once it has reached the stage. Null if the time is up or the server stops. */
+  /**
+   * The command once it has reached the stage. Null if it must be read again: the time is up, the server
+   * stops, or it has a rollout, which no event carries.
+   */
   until(command: Command): Promise<Command | null>;
 }
 
@@ -59,7 +62,7 @@ export function createWatchCommand({ bus, cluster, clock, onDrain }: Context): W
       async until(command) {
         if (hasReached(command, stage)) return command;
         const progress = await reached;
-        if (!progress) return null;
+        if (!progress || command.rollout) return null;
         const { status, outcome, reason, counts, resolved_at, finished_at } = progress;
         return { ...command, status, outcome, reason, counts, resolved_at, finished_at };
       },
