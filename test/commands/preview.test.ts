@@ -81,6 +81,28 @@ describe.each(engines)("a dry run on %s", (engine) => {
     expect(await preview(ALL, { priority: "urgent" })).toMatchObject({ verdict: "allow" });
   });
 
+  it("shows the waves that a real rollout gets, and starts none", async () => {
+    for (const slug of ["a", "b"]) await scene.agent({ slug });
+    const { link } = await scene.online({ slug: "c" });
+    const staged = { rollout: { waves: [1, "100%"], max_failure_percent: 0 }, not_before: scene.time(1000) };
+    const { targets } = await preview(ALL, staged);
+    const waves = Object.fromEntries(targets.map(({ slug, wave }) => [slug, wave]));
+    expect(waves).toEqual({ a: 2, b: 2, c: 1 });
+    await scene.advance(2000);
+    expect(await link.received()).toEqual([]);
+    const parts = await scene.parts(await scene.issue(ALL, staged));
+    expect(Object.fromEntries(parts.map((part) => [part.service_agent_slug, part.wave]))).toEqual(waves);
+  });
+
+  it("gives a shadow policy no say, and logs no match for it", async () => {
+    await scene.agent({ slug: "a" });
+    const rules = [{ effect: "veto", reason: "Never", when: "true" }];
+    await bodyOf(scene.owner.post("/policies", { name: "Draft", mode: "shadow", rules }));
+    await scene.policy({ effect: "require_approval", reason: "Ask", when: "true" });
+    expect(rulings(await preview(ALL))).toEqual([["a", "require_approval", "Ask"]]);
+    expect(await scene.events("command.*")).toEqual([]);
+  });
+
   it("is refused where the real command is", async () => {
     const agent = await scene.agent();
     const large = { payload: { text: "x".repeat(66_000) } };
