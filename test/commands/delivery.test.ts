@@ -130,6 +130,8 @@ describe.each(engines)("delivery on %s", (engine) => {
     const last = await scene.issue(full);
     const { status, body, headers } = await scene.send(full);
     expect([status, body.code, headers["retry-after"]]).toEqual([429, "queue_full", expect.any(String)]);
+    const { targets } = (await scene.send(group("pair"), {}, { query: "?dry_run=true" })).body;
+    expect(targets.filter((target) => target.queue_full)).toMatchObject([{ service_agent_id: full.id }]);
     const pair = await scene.issue(group("pair"));
     expect(pair.counts).toMatchObject({ queued: 1, failed: 1 });
     const failed = (await scene.parts(pair)).find((part) => part.status === "failed");

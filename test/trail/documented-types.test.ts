@@ -13,6 +13,7 @@ const OTHER_NAMES = {
     "workspace.summary",
   ],
   commandTypes: ["mission.pause", "mission.start", "ota.install", "replay.run"],
+  requestFields: ["target.when", "command.target.when"],
   onlySent: ["webhook.test"],
 };
 const FILE_NAME = /\.(html|js|json|jsonl|csv)$/;
