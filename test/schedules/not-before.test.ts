@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { useScene } from "../commands/scene.ts";
 import { engines } from "../support/engines.ts";
 import { bodyOf } from "../support/rest-client.ts";
@@ -57,6 +57,26 @@ describe.each(engines)("not_before on %s", (engine) => {
     expect([await statuses(early), await statuses(late)]).toEqual([["dispatched"], ["queued"]]);
     await approve(late);
     expect(await statuses(late)).toEqual(["dispatched"]);
+  });
+
+  it("starts only the first wave of a rollout, and not while that is paused", async () => {
+    for (let count = 0; count < 2; count++) await scene.online();
+    const held = await later({ type: "all" }, { rollout: { waves: [1, "100%"], max_failure_percent: 0 } });
+    const press = (action) => bodyOf(scene.owner.post(`/commands/${held.id}/${action}`));
+    for (const action of ["pause", "resume", "pause"]) await press(action);
+    await scene.advance(WAIT);
+    expect(await statuses(held)).toEqual(["queued", "queued"]);
+    await press("resume");
+    expect(await statuses(held)).toEqual(["dispatched", "queued"]);
+  });
+
+  it("waits out a freeze that began meanwhile", async () => {
+    const held = await later((await scene.online()).agent);
+    await bodyOf(scene.owner.post("/workspace/freeze", { reason: "Stocktaking" }));
+    await scene.advance(WAIT);
+    expect(await statuses(held)).toEqual(["queued"]);
+    await bodyOf(scene.owner.delete("/workspace/freeze"));
+    await vi.waitFor(async () => expect(await statuses(held)).toEqual(["dispatched"]));
   });
 
   it("refuses a time without a zone, or out of range", async () => {

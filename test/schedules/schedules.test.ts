@@ -38,6 +38,22 @@ describe.each(engines)("schedules on %s", (engine) => {
     expect(await scene.run(schedule)).toMatchObject({ result: "vetoed", reason: "Not tonight" });
   });
 
+  it("is vetoed by a freeze, and finds its selector's agents anew for each rollout", async () => {
+    await scene.agent({ tags: ["night"] });
+    const target = { type: "selector", when: "'night' in agent.tags" };
+    const rollout = { waves: [1, "100%"], max_failure_percent: 0 };
+    const schedule = await scene.schedule({ command: { ...DOCK, target, rollout } });
+    await bodyOf(scene.owner.post("/workspace/freeze", { reason: "Stocktaking" }));
+    expect(await scene.run(schedule)).toMatchObject({
+      result: "vetoed",
+      reason: expect.stringContaining("Stocktaking"),
+    });
+    await bodyOf(scene.owner.delete("/workspace/freeze"));
+    await scene.agent({ tags: ["night"] });
+    const { command_id: id } = await scene.run(schedule);
+    expect(await scene.command({ id })).toMatchObject({ target_count: 2, rollout });
+  });
+
   it("skips and logs what fell into downtime, however short", async () => {
     await scene.agent();
     const schedule = await scene.schedule();
@@ -128,6 +144,7 @@ describe.each(engines)("schedules on %s", (engine) => {
       [{ cron: "@reboot" }, /^cron: /],
       [{ cron: "0 0 30 2 *" }, /^cron: matches no time/],
       [{ cron: "2099-01-01T00:00:00" }, /use not_before/],
+      [{ command: { ...DOCK, target: { type: "selector", when: "agent.(" } } }, /^command.target.when: /],
       [{ timezone: "Mars/Olympus" }, /^timezone: /],
       [{ command: { target: DOCK.target } }, /command_type/],
       [{ command: { ...DOCK, not_before: scene.time() } }, /not_before: cannot/],
