@@ -95,6 +95,27 @@ describe.each(engines)("several approvers on %s", (engine) => {
     expect(await approve(first)).toBe("approved");
   });
 
+  it("are asked for by a later wave's agent, and release only the first wave, after a freeze", async () => {
+    const { owner, approver, agent, send, decide } = await openDesk(server);
+    const other = await server.agent({ slug: "zz-last" }, owner);
+    const [rule] = asking(2).rules;
+    await owner.post("/policies", { name: "Last", rules: [{ ...rule, when: "agent.slug == 'zz-last'" }] });
+    const links = [await joinAgent(server, agent), await joinAgent(server, other)];
+    const sent = async () => (await Promise.all(links.map((link) => link.received()))).flat();
+    const { approval_request_id: id } = await send({
+      rollout: { waves: [1, "100%"], max_failure_percent: 0 },
+    });
+    expect((await decide(id, "approved", approver)).body.status).toBe("pending");
+    await bodyOf(owner.post("/workspace/freeze", { reason: "Audit" }));
+    expect((await decide(id, "approved", await server.operator("member", owner))).body.status).toBe(
+      "approved",
+    );
+    expect(await sent()).toEqual([]);
+    await bodyOf(owner.delete("/workspace/freeze"));
+    await server.clock.advance(250);
+    expect(await sent()).toHaveLength(1);
+  });
+
   it("show in the CLI", async () => {
     const { approver, command } = await openWith(asking(2));
     const { stdout, stderr } = await cliFor(

@@ -101,9 +101,17 @@ describe.each(engines)("a backtest on %s", (engine) => {
     expect(new Set([...first.matches, ...rest.matches].map(({ command_id }) => command_id)).size).toBe(105);
 
     let time = 0;
-    const racing = { now: () => ++time * 6000 };
+    const racing = { now: () => ++time * 4000 };
     const cut = await runBacktest(server.app.store.db, racing, owner.workspaceId, { rules: [], limit: 50 });
     expect(cut).toMatchObject({ evaluated: 2, stopped_early: true, next_cursor: expect.any(String) });
+  });
+
+  it("runs one at a time for a workspace", async () => {
+    const { owner, send, backtest } = await open();
+    await Promise.all(Array.from({ length: 30 }, () => send()));
+    const replies = await Promise.all([1, 2, 3].map(() => owner.post("/policies/backtest", { rules: [] })));
+    expect(new Set(replies.map(({ status }) => status))).toEqual(new Set([200, 429]));
+    expect((await backtest([])).evaluated).toBe(30);
   });
 
   it("names what is wrong with a request, and is closed to viewers", async () => {

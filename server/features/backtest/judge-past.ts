@@ -43,17 +43,20 @@ async function targetsByPayload(
   return groups;
 }
 
-/** Asks what an issue asks, with `now` and the principal as they were then. */
+/** Asks what an issue asks, with `now` and the principal as they were then. Null if time ran out. */
 export async function judgePast(
   db: Db,
   draft: RuleSet,
   present: PresentAgents,
   row: Command,
-): Promise<Verdict> {
+  isLate: () => boolean,
+): Promise<Verdict | null> {
   const principal = { id: row.principal_id, kind: row.principal_kind, role: row.principal_role };
   const terms = { priority: row.priority as Priority, target_count: row.target_count };
   let verdict: Verdict = { effect: "allow" };
   for (const [payload, agents] of await targetsByPayload(db, present, row)) {
+    // Each payload has its own steps, so only time bounds a revert of a whole fleet.
+    if (isLate()) return null;
     for (const reading of readingsOf(row.command_type, parseJsonObject(payload))) {
       const question = { command: { ...reading, ...terms }, agents, principal, now: row.issued_at };
       verdict = stricter(verdict, await finish(draft.judge(question)));

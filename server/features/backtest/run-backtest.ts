@@ -2,6 +2,7 @@ import type { z } from "zod";
 import type { Backtest, BacktestMatch, backtestRequest } from "../../contract/backtest.ts";
 import type { Clock } from "../../platform/clock.ts";
 import { numericCursor } from "../../platform/http/page.ts";
+import { ProblemError } from "../../platform/problem.ts";
 import type { Command } from "../../platform/store/models.ts";
 import type { Db } from "../../platform/store/types.ts";
 import { compileRuleSet, type Verdict } from "../policies/port.ts";
@@ -50,7 +51,12 @@ function toMatch(row: Command, verdict: Exclude<Verdict, { effect: "allow" }>): 
   };
 }
 
-/** Only reads, outside the lane. The bounds are checked between commands, so each call judges at least one. */
+function tooSlow({ id, seq }: Command): ProblemError {
+  const detail = `rules: take more than ${MAX_MS / 1000} s on command ${id}. To skip it, send the cursor "${seq}"`;
+  return new ProblemError(422, "invalid", detail);
+}
+
+/** Only reads, outside the lane. */
 export async function runBacktest(
   db: Db,
   clock: Clock,
@@ -68,11 +74,13 @@ export async function runBacktest(
 
   for await (const row of newestFirst(db, workspaceId, numericCursor(cursor))) {
     targets += row.target_count;
-    if (oldest && (evaluated === limit || targets > MAX_TARGETS || clock.now() > deadline)) {
+    const isFull = oldest && (evaluated === limit || targets > MAX_TARGETS);
+    const verdict = isFull ? null : await judgePast(db, draft, agents, row, () => clock.now() > deadline);
+    if (!verdict) {
+      if (!oldest) throw tooSlow(row);
       next_cursor = String(oldest.seq);
       break;
     }
-    const verdict = await judgePast(db, draft, agents, row);
     if (verdict.effect !== "allow") matches.push(toMatch(row, verdict));
     evaluated++;
     oldest = row;
