@@ -36,6 +36,7 @@ export const agent = z
     max_in_flight: z.int(),
     external_id: z.string().nullable(),
     ephemeral: z.boolean(),
+    public: z.boolean(),
     online: z.boolean(),
     state: jsonObject,
     capabilities: z.array(z.string()),
@@ -58,6 +59,7 @@ export const newAgent = z.strictObject({
   max_in_flight: maxInFlight.optional().describe("32 unless given"),
   external_id: externalId.nullish().describe("Its id in a directory or at the identity provider"),
   ephemeral: z.boolean().optional().describe("Whether it is deleted once it has been offline for a while"),
+  public: z.boolean().optional().describe("Whether other agents may see and call it without a trust pair"),
   public_key: publicKey.optional(),
 });
 export type NewAgent = z.input<typeof newAgent>;

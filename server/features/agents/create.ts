@@ -31,6 +31,7 @@ const AGENTS: Table<AgentRow> = {
     external_id: "text",
     external_key: "text",
     ephemeral: "boolean",
+    public: "boolean",
     last_seen_at: "time",
     created_at: "time",
   },
@@ -55,6 +56,7 @@ function newRow(workspace_id: string, fields: NewAgent, now: Date): AgentRow {
     external_id,
     external_key: external_id && externalKey(external_id),
     ephemeral,
+    public: fields.public ?? false,
     last_seen_at: null,
     created_at: now,
   };

@@ -21,6 +21,7 @@ export function toAgent(row: AgentRow, online: boolean): Agent {
     max_in_flight: row.max_in_flight,
     external_id: row.external_id,
     ephemeral: row.ephemeral,
+    public: row.public,
     online,
     state: parseJsonObject(row.state),
     capabilities: JSON.parse(row.capabilities),
