@@ -35,6 +35,7 @@ export const AGENTS: Table<AgentRow> = {
     kind: "text",
     tags: "text",
     max_in_flight: "int",
+    public: "boolean",
   },
 };
 
