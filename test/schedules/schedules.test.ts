@@ -143,6 +143,8 @@ describe.each(engines)("schedules on %s", (engine) => {
       [{ cron: " " }, /^cron: /],
       [{ cron: "@reboot" }, /^cron: /],
       [{ cron: "0 0 30 2 *" }, /^cron: matches no time/],
+      [{ cron: "* * 2 * * *" }, /^cron: with more than one second/],
+      [{ cron: "* 2 * 3 0L", timezone: "Europe/Berlin" }, /^cron: matches no time in the next 10 years/],
       [{ cron: "2099-01-01T00:00:00" }, /use not_before/],
       [{ command: { ...DOCK, target: { type: "selector", when: "agent.(" } } }, /^command.target.when: /],
       [{ timezone: "Mars/Olympus" }, /^timezone: /],

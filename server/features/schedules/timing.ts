@@ -3,6 +3,7 @@ import { invalid } from "../../platform/problem.ts";
 
 /** Counting stops here, so that a long outage costs no more than a short one. */
 const MAX_COUNTED = 100;
+const YEARS_AHEAD = 10;
 
 export interface Timing {
   cron: string;
@@ -22,6 +23,22 @@ function compile({ cron, timezone }: Timing): Cron {
   return new Cron(cron, { timezone, mode: "5-or-6-parts", fixedTimeRule: "no-wildcard" });
 }
 
+/**
+ * The library steps through every match that falls into daylight saving's gap, year after year, which can take a
+ * minute. So this search is bounded, and an expression may not crowd its seconds into one hour.
+ */
+function runsSoon(timing: Timing, now: Date): boolean {
+  const { options } = compile(timing);
+  if (timing.cron.startsWith("@")) return nextRun(timing, now) !== null;
+  const fields = ["0", ...timing.cron.split(/\s+/)].slice(-6);
+  const [second = "", minute, hour] = fields;
+  if (!/^\d+$/.test(second) && (minute !== "*" || hour !== "*"))
+    throw new Error("with more than one second, the minute and the hour must be *");
+  const year = now.getUTCFullYear();
+  const bounded = `${fields.join(" ")} ${year - 1}-${year + YEARS_AHEAD}`;
+  return new Cron(bounded, { ...options, mode: "7-part" }).nextRun(now) !== null;
+}
+
 /** Throws a 422 that names the field, unless the timing has a run after `now`. */
 export function assertTiming(timing: Timing, now: Date): void {
   try {
@@ -32,17 +49,17 @@ export function assertTiming(timing: Timing, now: Date): void {
   // The library would take such text for a single date.
   if (timing.cron.includes(":"))
     throw invalid("cron: must be a cron expression. For one time, use not_before");
-  let next: Date | null;
+  let runs: boolean;
   try {
-    next = nextRun(timing, now);
+    runs = runsSoon(timing, now);
   } catch (error) {
     throw invalid(`cron: ${(error as Error).message.replace(/^CronPattern: /, "")}`);
   }
-  if (!next) throw invalid("cron: matches no time in the future");
+  if (!runs) throw invalid(`cron: matches no time in the next ${YEARS_AHEAD} years`);
 }
 
 export function describeTiming(timing: Timing): string {
-  return compile(timing).describe() ?? timing.cron;
+  return compile(timing).describe()?.replace(/\.$/, "") ?? timing.cron;
 }
 
 export function nextRun(timing: Timing, after: Date): Date | null {
