@@ -33,6 +33,15 @@ describe.each(engines)("not_before on %s", (engine) => {
     expect(await statuses(held)).toEqual(["timed_out"]);
   });
 
+  it("expires if the server comes to it only after its timeout", async () => {
+    const { agent } = await scene.online();
+    const held = await later(agent);
+    await scene.advance(WAIT + 30_000);
+    await scene.advance(250);
+    expect(await statuses(held)).toEqual(["timed_out"]);
+    expect(await scene.events("command.dispatch")).toEqual([]);
+  });
+
   it("never sends what was cancelled, or what policy has come to veto", async () => {
     const { agent } = await scene.online();
     await scene.policy({ when: "'parked' in agent.tags", effect: "veto", reason: "Parked" });

@@ -4,9 +4,9 @@ import type { Ledger } from "../ledger/ledger.ts";
 import { reviewHold } from "../rules/holds.ts";
 
 /** Call it after changing anything that `rules/holds.ts` reads. It is the only way to hold or release a part. */
-export function reviewHolds(ledger: Ledger, parts: Part[]): Promise<void> {
+export function reviewHolds(ledger: Ledger, parts: Part[], asOf: Date = ledger.tx.now): Promise<void> {
   return ledger.pace.each(parts, (part) => {
-    const move = reviewHold(part.row, part.command.row, ledger.tx.now);
+    const move = reviewHold(part.row, part.command.row, asOf);
     if (move) ledger.apply(part, move, SYSTEM_ACTOR);
   });
 }

@@ -15,13 +15,15 @@ function releaseStep(workspaceId: string, commandId: string): Step<void> {
     async apply(ledger) {
       const unfinished = await ledger.books.unfinishedOfCommand(commandId);
       const command = ledger.books.command(commandId);
-      if (!command?.row.release_at || command.row.release_at > ledger.tx.now) return;
+      const dueAt = command?.row.release_at;
+      if (!dueAt || dueAt > ledger.tx.now) return;
       command.row.release_at = null;
       ledger.books.touch(command);
       if (unfinished.length === 0) return;
       const data = { command_id: commandId, not_before: isoTime(command.row.not_before) };
       ledger.emit("command.due", data, SYSTEM_ACTOR);
-      await reviewHolds(ledger, unfinished);
+      // The timeout runs from when it was due, so that an outage does not send it hours late.
+      await reviewHolds(ledger, unfinished, dueAt);
       // Even under the same rules: the agents and the time of day have changed since it was issued.
       await recheckPolicy(ledger, command);
     },
