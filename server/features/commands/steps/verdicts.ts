@@ -14,6 +14,7 @@ import { refuse } from "../rules/endings.ts";
 import type { Cause } from "../rules/move.ts";
 import { readingsOf } from "../rules/readings.ts";
 import { reviewHolds } from "./holds.ts";
+import { JUDGE_AGAIN, portVeto, reachesPort } from "./ports.ts";
 import type { Step } from "./step.ts";
 
 export function toPolicyAgent({ agent, connections, vitals }: Member): PolicyAgent {
@@ -77,7 +78,9 @@ export async function enforcePolicy(
 ): Promise<Verdict | FreezeVeto> {
   const { row } = command;
   const rules = await ledger.rules();
-  const verdict = frozen ?? (await verdictOn(ledger, rules, row, unaccepted, payload));
+  const hasPort = reachesPort(row, payload);
+  const barred = frozen ?? (hasPort ? await portVeto(ledger, row, unaccepted, payload) : null);
+  const verdict = barred ?? (await verdictOn(ledger, rules, row, unaccepted, payload));
   const queued = unaccepted.filter((part) => part.row.status === "queued");
   ledger.books.touch(command);
 
@@ -93,7 +96,7 @@ export async function enforcePolicy(
     await reviewHolds(ledger, queued);
   } else {
     // Only a pass is remembered, so a leased part that comes back to the queue is judged again.
-    row.policy_revision = rules.revision;
+    row.policy_revision = hasPort ? JUDGE_AGAIN : rules.revision;
   }
   return verdict;
 }
