@@ -34,14 +34,16 @@ export class Invocation {
     return this.#program.opts<GlobalOptions>().url ?? (this.terminal.env.CONTROLBUS_URL || DEFAULT_URL);
   }
 
+  get token(): string {
+    const { token = this.terminal.env.CONTROLBUS_TOKEN } = this.#program.opts<GlobalOptions>();
+    if (token) return token;
+    throw new CliError(EXIT.denied, "no_token", "No access token: set CONTROLBUS_TOKEN, or pass --token");
+  }
+
   async client(): Promise<Client> {
-    const { url } = this;
+    const { url, token } = this;
     const { env } = this.terminal;
-    const { token = env.CONTROLBUS_TOKEN, workspace = env.CONTROLBUS_WORKSPACE || undefined } =
-      this.#program.opts<GlobalOptions>();
-    if (!token) {
-      throw new CliError(EXIT.denied, "no_token", "No access token: set CONTROLBUS_TOKEN, or pass --token");
-    }
+    const { workspace = env.CONTROLBUS_WORKSPACE || undefined } = this.#program.opts<GlobalOptions>();
     const { createClient } = await import("../sdk/client.ts");
     if (workspace === undefined || UUID.test(workspace)) {
       return createClient({ url, token, workspaceId: workspace });

@@ -17,6 +17,7 @@ import { directoryCommands } from "./commands/directory.ts";
 import { eventCommands } from "./commands/events.ts";
 import { fleetSettingsCommands } from "./commands/fleet-settings.ts";
 import { freezeCommands } from "./commands/freeze.ts";
+import { gatewayCommand } from "./commands/gateway.ts";
 import { identityCommands } from "./commands/identities.ts";
 import { identityProviderCommands } from "./commands/identity-provider.ts";
 import { inviteCommands } from "./commands/invites.ts";
@@ -28,6 +29,7 @@ import { oidcCommands } from "./commands/oidc.ts";
 import { otaCommands } from "./commands/ota.ts";
 import { policyCommands } from "./commands/policies.ts";
 import { replayCommands } from "./commands/replays.ts";
+import { responderCommand } from "./commands/responder.ts";
 import { revertCommand } from "./commands/revert.ts";
 import { robotCommands } from "./commands/robots.ts";
 import { samlCommands } from "./commands/saml.ts";
@@ -49,6 +51,8 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   serveCommand,
   simulateCommand,
   sendCommand,
+  responderCommand,
+  gatewayCommand,
   cancelCommand,
   revertCommand,
   freezeCommands,
