@@ -17,7 +17,13 @@ export const DEFAULT_AGENT_SCOPES = [
   "agent_commands:read",
   "agent_commands:write",
 ] as const;
-export const SCOPES = [...DEFAULT_AGENT_SCOPES, "traces:write", "approvals:write", "commands:write"] as const;
+export const SCOPES = [
+  ...DEFAULT_AGENT_SCOPES,
+  "traces:write",
+  "approvals:write",
+  "commands:write",
+  "events:write",
+] as const;
 export const scope = z.enum(SCOPES);
 export type Scope = z.infer<typeof scope>;
 export const scopes = z.array(scope).max(64);

@@ -10,6 +10,7 @@ const BY_DEFAULT: Record<Scope, boolean> = {
   "agent_commands:read": true,
   "agent_commands:write": true,
   "traces:write": false,
+  "events:write": false,
   "commands:write": false,
   "approvals:write": false,
 };

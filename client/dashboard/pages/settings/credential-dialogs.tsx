@@ -21,6 +21,7 @@ export const SCOPES: Record<Scope, string> = {
   "agent_commands:read": "Receive commands",
   "agent_commands:write": "Report on commands",
   "traces:write": "Record traces",
+  "events:write": "Publish events",
   "commands:write": "Call other agents",
   "approvals:write": "Ask for approvals",
 };
