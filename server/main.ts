@@ -11,6 +11,7 @@ import { systemClock } from "./platform/clock.ts";
 import { createBus } from "./platform/events/bus.ts";
 import { StartError } from "./platform/start-error.ts";
 import { openStore } from "./platform/store/open-store.ts";
+import { welcome } from "./welcome.ts";
 
 interface Running {
   stop(): Promise<void>;
@@ -86,16 +87,6 @@ function reportStartError(error: unknown): null {
   process.stderr.write(`${error.message}\n`);
   process.exitCode = 1;
   return null;
-}
-
-function welcome({ email, password, token }: AdminSecrets): string {
-  return `Created the first workspace and its admin. These are shown only once:
-
-  Email:    ${email}
-  Password: ${password}
-  Token:    ${token}
-
-`;
 }
 
 /**

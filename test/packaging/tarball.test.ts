@@ -3,7 +3,9 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:f
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { Client } from "@modelcontextprotocol/sdk/client/index.js";
+import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
+import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
 import { commandOf, root } from "../../.tools/project.mjs";
 import { spawnCli } from "../support/cli.ts";
 
@@ -20,6 +22,22 @@ const refusal = await client.members.create({ email: "a@example.com", role: "kin
 console.log(role, refusal instanceof ControlBusError);
 `;
 
+const EMBEDDING = `import { createServer, type Plugin, ProblemError } from "controlbus/server";
+
+const plugin: Plugin = {
+  name: "probe",
+  async start({ commands }) {
+    // @ts-expect-error A priority is one of two words.
+    const refusal = await commands.send({ target: { type: "all" }, priority: "high" }).catch((error) => error);
+    console.log(refusal instanceof ProblemError && refusal.code);
+  },
+  stop: () => console.log("stopped"),
+};
+const server = await createServer({ env: {}, port: 0, plugins: [plugin] });
+console.log((await fetch(server.url)).status);
+await server.stop();
+`;
+
 const project = mkdtempSync(join(tmpdir(), "controlbus-package-"));
 let packed;
 
@@ -32,6 +50,12 @@ async function output(command, args, options = {}) {
 }
 
 const npm = (args, cwd = project) => output("npm", args, { cwd, shell: ON_WINDOWS });
+
+function compile(file, source) {
+  writeFileSync(join(project, file), source);
+  const strictly = ["--strict", "--module", "nodenext", "--target", "es2023", "--skipLibCheck", "false"];
+  return output(process.execPath, [commandOf("typescript", "tsc"), ...strictly, file]);
+}
 
 beforeAll(async () => {
   [packed] = JSON.parse(await npm(["pack", "--json", "--pack-destination", project], root));
@@ -57,13 +81,11 @@ it("installs the command", async () => {
   expect(await output(command, ["--version"], { shell: ON_WINDOWS })).toBe(`${packed.version}\n`);
 });
 
-it("serves the API and the dashboard, and gives a program the SDK with its types", async () => {
+it("serves the API, the dashboard and MCP, and gives a program the SDK with its types", async () => {
   const program = join(project, "node_modules/controlbus/dist/client/cli/main.js");
   const serving = spawnCli("serve", { program, env: { PORT: "0" } });
 
-  writeFileSync(join(project, "program.ts"), PROGRAM);
-  const strictly = ["--strict", "--module", "nodenext", "--target", "es2023", "--skipLibCheck", "false"];
-  await output(process.execPath, [commandOf("typescript", "tsc"), ...strictly, "program.ts"]);
+  await compile("program.ts", PROGRAM);
 
   const [, token, url] = await serving.printed(/Token: +(\S+).*listening on (\S+)\n/s);
   expect(await output(process.execPath, ["program.js", url, token])).toBe("owner true\n");
@@ -75,6 +97,21 @@ it("serves the API and the dashboard, and gives a program the SDK with its types
   const script = await fetch(url + /\/assets\/[^"]+\.js/.exec(page)[0]);
   expect([script.status, script.headers.get("content-encoding")]).toEqual([200, "gzip"]);
   expect(await script.text()).toContain("Connection lost");
+
+  const assistant = new Client({ name: "test", version: "1" });
+  onTestFinished(() => assistant.close());
+  const env = { CONTROLBUS_URL: url, CONTROLBUS_TOKEN: token };
+  await assistant.connect(
+    new StdioClientTransport({ command: process.execPath, args: [program, "mcp"], env }),
+  );
+  const { content } = await assistant.callTool({ name: "whoami", arguments: {} });
+  expect(JSON.parse(content[0].text).role).toBe("owner");
   serving.interrupt();
   expect((await serving).code).toBe(0);
+}, 90_000);
+
+it("lets a program embed the server with a typed plugin, and end by itself", async () => {
+  await compile("embedding.ts", EMBEDDING);
+  const printed = await output(process.execPath, ["embedding.js"], { timeout: 60_000 });
+  expect(printed).toMatch(/Password: \S+.*\ninvalid\n200\nstopped\n$/s);
 }, 90_000);

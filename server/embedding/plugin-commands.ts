@@ -1,0 +1,111 @@
+import type { Logger } from "pino";
+import { v5 as uuidOfName } from "uuid";
+import { z } from "zod";
+import type { App } from "../app.ts";
+import { type Command, cancellation, type NewCommand, newCommand, waitQuery } from "../contract/commands.ts";
+import { findJsonFault, parseJson, stringifyJson } from "../contract/json.ts";
+import { text, uuid } from "../contract/primitives.ts";
+import { findWorkspace } from "../features/access/port.ts";
+import { vetoProblem } from "../features/commands/port.ts";
+import { toCommand } from "../features/commands/present.ts";
+import { actorOf, type Principal } from "../platform/principal.ts";
+import { invalid, notFound } from "../platform/problem.ts";
+import { checked } from "./checked.ts";
+import type { PluginCommands, Wait } from "./types.ts";
+import { waitForCommand } from "./wait-for-command.ts";
+
+/** Gives a plugin the same id on every node and in every run, so that a policy can name it. */
+const PLUGIN_IDS = "6f1c0d0e-52b7-4c0b-9a53-7d1f4be0a8c2";
+
+const inWorkspace = z.strictObject({ workspaceId: uuid.optional() });
+const sendOptions = inWorkspace.extend({ idempotencyKey: text(255).optional(), ...waitQuery.shape });
+const cancelOptions = inWorkspace.extend(cancellation.shape);
+
+interface Terms {
+  name: string;
+  homeId: string;
+  log: Logger;
+  closed: AbortSignal;
+}
+
+/** The ordinary command path, with policy, approvals and the log, under the plugin's own name. */
+export function pluginCommands(
+  { context, commands }: App,
+  { name, homeId, log, closed }: Terms,
+): PluginCommands {
+  const { store } = context;
+  const identity = { id: uuidOfName(name, PLUGIN_IDS), name: `plugin:${name}`, scopes: [] };
+
+  async function principalIn(workspaceId = homeId): Promise<Principal> {
+    if (workspaceId !== homeId) await findWorkspace(store.db, workspaceId);
+    return { ...identity, kind: "system", role: "member", workspaceId };
+  }
+
+  async function read(id: string, workspaceId = homeId): Promise<Command> {
+    const row = await store.db.command.findUnique({ where: { id } });
+    if (row?.workspace_id !== workspaceId) throw notFound("command");
+    return toCommand(row);
+  }
+
+  function wait(id: string, until: Wait, workspaceId = homeId): Promise<Command> {
+    return waitForCommand(context, { id, until, workspaceId, closed }, () => read(id, workspaceId));
+  }
+
+  /** Logs a refusal, which also keeps a call that the plugin does not await from ending the process. */
+  function attempt(work: () => Promise<Command>): Promise<Command> {
+    const result = closed.aborted ? Promise.reject(closed.reason) : work();
+    result.catch((error: Error) => log.warn({ reason: error.message }, "a plugin's call was refused"));
+    return result;
+  }
+
+  return {
+    send: (body, options = {}) =>
+      attempt(async () => {
+        const { workspaceId, idempotencyKey, wait: until } = checked(sendOptions, options, "options");
+        const request = checked(newCommand, asJson(body), "command");
+        const principal = await principalIn(workspaceId);
+        const { command, vetoed } = await store.lane.write(
+          principal.workspaceId,
+          (tx) => commands.issue(tx, { principal, request, idempotencyKey }),
+          { priority: request.priority, holds: request },
+        );
+        if (vetoed) throw vetoProblem(command);
+        return until ? wait(command.id, until, workspaceId) : command;
+      }),
+    get: (id, options = {}) =>
+      attempt(async () =>
+        read(checked(uuid, id, "id"), checked(inWorkspace, options, "options").workspaceId),
+      ),
+    wait: (id, until, options = {}) =>
+      attempt(async () => {
+        const { workspaceId } = await principalIn(checked(inWorkspace, options, "options").workspaceId);
+        return wait(
+          checked(uuid, id, "id"),
+          checked(waitQuery.shape.wait.unwrap(), until, "until"),
+          workspaceId,
+        );
+      }),
+    cancel: (given, options = {}) =>
+      attempt(async () => {
+        const { reason = `Cancelled by ${identity.name}`, ...where } = checked(
+          cancelOptions,
+          options,
+          "options",
+        );
+        const id = checked(uuid, given, "id");
+        const principal = await principalIn(where.workspaceId);
+        const { workspaceId } = principal;
+        await store.lane.write(workspaceId, (tx) =>
+          commands.cancel(tx, workspaceId, id, reason, actorOf(principal)),
+        );
+        return read(id, workspaceId);
+      }),
+  };
+}
+
+/** A copy as the agent will see it, so that policy judges that, whatever the plugin does to its object later. */
+function asJson(body: NewCommand): unknown {
+  const fault = findJsonFault(body);
+  if (fault) throw invalid(`command: ${fault}`);
+  return parseJson(stringifyJson(body ?? null));
+}
