@@ -19,6 +19,7 @@ import { mountAuditExport } from "./features/audit-export/index.ts";
 import { mountBacktest } from "./features/backtest/index.ts";
 import { mountBlueprints } from "./features/blueprints/index.ts";
 import { mountCommands } from "./features/commands/index.ts";
+import type { CommandsPort } from "./features/commands/port.ts";
 import { mountDashboard } from "./features/dashboard/index.ts";
 import { mountDirectory } from "./features/directory/index.ts";
 import { mountFleet } from "./features/fleet/index.ts";
@@ -80,6 +81,9 @@ export interface App {
   cluster: Cluster;
   nodeId: string;
   routes: readonly RouteEntry[];
+  /** What plugins are built on. */
+  context: Context;
+  commands: CommandsPort;
   /** The admin that this start created, or null if there already was one. */
   firstStart: AdminSecrets | null;
   stop(): Promise<void>;
@@ -218,5 +222,17 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
 
   // Last, because a start that failed after this would never show the admin's password.
   const firstStart = await gate.open();
-  return { url: listener.url, store, bus, cluster, nodeId, routes, firstStart, stop: shutdown.run, retire };
+  return {
+    url: listener.url,
+    store,
+    bus,
+    cluster,
+    nodeId,
+    routes,
+    context,
+    commands,
+    firstStart,
+    stop: shutdown.run,
+    retire,
+  };
 }

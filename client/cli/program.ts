@@ -23,6 +23,7 @@ import { identityProviderCommands } from "./commands/identity-provider.ts";
 import { inviteCommands } from "./commands/invites.ts";
 import { enrolCommand, joinTokenCommands } from "./commands/join-tokens.ts";
 import { keygenCommand } from "./commands/keygen.ts";
+import { mcpCommand } from "./commands/mcp.ts";
 import { memberCommands } from "./commands/members.ts";
 import { missionCommands } from "./commands/missions.ts";
 import { oidcCommands } from "./commands/oidc.ts";
@@ -50,6 +51,7 @@ import type { Terminal } from "./terminal.ts";
 const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   serveCommand,
   simulateCommand,
+  mcpCommand,
   sendCommand,
   responderCommand,
   gatewayCommand,

@@ -6,7 +6,8 @@ import { forbidden } from "./problem.ts";
 export interface Principal {
   /** The user's or the agent's id. */
   readonly id: string;
-  readonly kind: PrincipalKind;
+  /** `system` is a plugin, which issues commands but makes no request and has no socket. */
+  readonly kind: PrincipalKind | "system";
   /** An operator's email or an agent's slug. */
   readonly name: string;
   readonly workspaceId: string;

@@ -1,4 +1,4 @@
-import type { Me } from "../../../contract/access.ts";
+import type { Me, PrincipalKind } from "../../../contract/access.ts";
 import type { Principal } from "../../../platform/principal.ts";
 
 /** What a caller showed. */
@@ -9,6 +9,7 @@ export interface Proof {
 
 /** A principal, with the grounds on which it was let in. */
 export interface Caller extends Principal {
+  readonly kind: PrincipalKind;
   readonly proof: Proof;
   /** In milliseconds; infinite if the proof does not expire. It follows a change to the credential. */
   expiresAt: number;
@@ -24,6 +25,7 @@ export function callerOf(principal: Principal): Caller {
   return principal as Caller;
 }
 
-export function describeCaller({ id, kind, name, workspaceId, role, scopes }: Principal): Me {
+export function describeCaller(principal: Principal): Me {
+  const { id, kind, name, workspaceId, role, scopes } = callerOf(principal);
   return { principal: { id, kind, name }, workspace_id: workspaceId, role, scopes: [...scopes] };
 }
