@@ -32,6 +32,7 @@ import { mountOidc } from "./features/oidc/index.ts";
 import { mountOpenApi } from "./features/openapi/index.ts";
 import { mountOta } from "./features/ota/index.ts";
 import { mountPolicies } from "./features/policies/index.ts";
+import { mountPubsub } from "./features/pubsub/index.ts";
 import { mountReplays } from "./features/replays/index.ts";
 import { mountRestore } from "./features/restore/index.ts";
 import { mountRetention } from "./features/retention/index.ts";
@@ -192,6 +193,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   mountJoining(context, access, agents);
   const commands = mountCommands(context, { agents, policies, topics });
   const fleet = mountFleet(context, { agents, commands, topics });
+  mountPubsub(context, { commands, fleet });
   mountBacktest(context);
   mountApprovals(context, { commands, topics });
   mountMissions(context, { agents, commands });

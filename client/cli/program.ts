@@ -29,6 +29,7 @@ import { missionCommands } from "./commands/missions.ts";
 import { oidcCommands } from "./commands/oidc.ts";
 import { otaCommands } from "./commands/ota.ts";
 import { policyCommands } from "./commands/policies.ts";
+import { pubsubCommands } from "./commands/pubsub.ts";
 import { replayCommands } from "./commands/replays.ts";
 import { responderCommand } from "./commands/responder.ts";
 import { revertCommand } from "./commands/revert.ts";
@@ -75,6 +76,7 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   auditExportCommands,
   eventCommands,
   tailCommand,
+  pubsubCommands,
   webhookCommands,
   deadLetterCommands,
   whoamiCommand,

@@ -20,6 +20,7 @@ import { type Missions, missions } from "./resources/missions.ts";
 import { type OidcProviders, oidcProviders } from "./resources/oidc-providers.ts";
 import { type OtaUpdates, otaUpdates } from "./resources/ota-updates.ts";
 import { type Policies, policies } from "./resources/policies.ts";
+import { type Pubsub, pubsub } from "./resources/pubsub.ts";
 import { type Replays, replays } from "./resources/replays.ts";
 import { type Robots, robots } from "./resources/robots.ts";
 import { type SamlProviders, samlProviders } from "./resources/saml-providers.ts";
@@ -68,6 +69,7 @@ export interface Client {
   oidcProviders: OidcProviders;
   otaUpdates: OtaUpdates;
   policies: Policies;
+  pubsub: Pubsub;
   robots: Robots;
   replays: Replays;
   samlProviders: SamlProviders;
@@ -88,13 +90,14 @@ export interface Client {
 export function createClient(options: ClientOptions): Client {
   const request = createRequester(options);
   let subscriptions: Subscriptions | undefined;
+  function subscribe(wanted: SubscribeOptions): Subscription {
+    subscriptions ??= new Subscriptions(options);
+    return subscriptions.add(wanted);
+  }
   return {
     request,
     me: (call) => request("GET", "/me", call),
-    subscribe(wanted) {
-      subscriptions ??= new Subscriptions(options);
-      return subscriptions.add(wanted);
-    },
+    subscribe,
     close: () => subscriptions?.close(),
     agentCommands: agentCommands(request),
     agents: agents(request),
@@ -117,6 +120,7 @@ export function createClient(options: ClientOptions): Client {
     oidcProviders: oidcProviders(request),
     otaUpdates: otaUpdates(request),
     policies: policies(request),
+    pubsub: pubsub(request, subscribe),
     robots: robots(request),
     replays: replays(request),
     samlProviders: samlProviders(request),

@@ -79,6 +79,7 @@ export type {
 } from "../../server/contract/fleet.ts";
 export type {
   Area,
+  EventRule,
   FleetSettings,
   FleetSettingsChange,
   Point,
@@ -132,6 +133,7 @@ export type {
 export type { CommandPreview, PreviewedTarget } from "../../server/contract/preview.ts";
 export type { Page } from "../../server/contract/primitives.ts";
 export type { Checkpoint, ExportedEvent, Verification } from "../../server/contract/proof.ts";
+export type { PublishedEvent, PublishReceipt } from "../../server/contract/pubsub.ts";
 export type {
   ComparedStep,
   Comparison,
@@ -202,6 +204,7 @@ export type { EventFilters, EventQuery, ExportFormat } from "./resources/events.
 export type { AlertQuery } from "./resources/fleet-alerts.ts";
 export type { MissionQuery } from "./resources/missions.ts";
 export type { OtaUpdateQuery } from "./resources/ota-updates.ts";
+export type { PubsubOptions } from "./resources/pubsub.ts";
 export type { ReplayQuery } from "./resources/replays.ts";
 export type { DiagnosticQuery, RobotQuery } from "./resources/robots.ts";
 export type { TraceQuery } from "./resources/traces.ts";

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { typePattern } from "./events.ts";
 import { text } from "./primitives.ts";
 
 export const point = z.strictObject({
@@ -42,6 +43,24 @@ const threshold = z
   );
 export type Threshold = z.infer<typeof threshold>;
 
+export const alertSeverity = z.enum(["info", "warning", "error", "critical"]);
+
+const eventRule = z
+  .strictObject({
+    name: text(100),
+    type: typePattern.describe("The published events that it reads"),
+    field: text(200)
+      .regex(/^[^.]+(\.[^.]+)*$/, "must be a key of the data, or keys joined by dots")
+      .describe("Where the number is in `data`, such as `cpu.load`"),
+    above: z.number().optional(),
+    below: z.number().optional(),
+    severity: alertSeverity.optional().describe("`warning` unless given"),
+    clear_after_seconds: z.int().min(1).max(86_400).optional().describe("30 unless given"),
+  })
+  .refine(({ above, below }) => (above ?? below) !== undefined, "must have above or below")
+  .refine(({ above = Infinity, below = -Infinity }) => below <= above, "below must not be higher than above");
+export type EventRule = z.infer<typeof eventRule>;
+
 const fields = z.strictObject({
   offline_after_seconds: z.int().min(10).max(86_400),
   battery_low_percent: z.int().min(0).max(100).describe("A level under this raises `battery_low`"),
@@ -54,6 +73,11 @@ const fields = z.strictObject({
       (all) => new Set(all.map(({ metric_name }) => metric_name)).size === all.length,
       "must name each metric only once",
     ),
+  event_rules: z
+    .array(eventRule)
+    .max(100)
+    .refine((all) => new Set(all.map(({ name }) => name)).size === all.length, "must have different names")
+    .describe("Limits on published values"),
   geofences: areas.describe("If there are any, a robot must be inside one of them"),
   geofence_hysteresis_meters: z.number().min(0).max(10_000).describe("How far inside it must return"),
   zones: areas.describe("Named areas, for maps and for a heartbeat that gives no zone"),
@@ -71,6 +95,7 @@ export const DEFAULT_FLEET_SETTINGS: FleetSettings = {
   battery_hysteresis_percent: 5,
   maintenance_interval_hours: null,
   thresholds: [],
+  event_rules: [],
   geofences: [],
   geofence_hysteresis_meters: 2,
   zones: [],

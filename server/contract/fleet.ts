@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { agentReference, tag } from "./agents.ts";
-import { metricName, point, zoneName } from "./fleet-settings.ts";
+import { alertSeverity, metricName, point, zoneName } from "./fleet-settings.ts";
 import { pageQuery, queryFlag, text, timestamp, uuid } from "./primitives.ts";
 
 export const robotStatus = z.enum(["online", "offline", "charging", "error", "maintenance"]);
@@ -65,9 +65,15 @@ export const diagnosticQuery = pageQuery.extend({
   until: moment.optional().describe("Only readings before this time"),
 });
 
-export const alertType = z.enum(["battery_low", "offline", "error", "maintenance_due", "geofence_breach"]);
+export const alertType = z.enum([
+  "battery_low",
+  "offline",
+  "error",
+  "maintenance_due",
+  "geofence_breach",
+  "threshold",
+]);
 export type AlertType = z.infer<typeof alertType>;
-export const alertSeverity = z.enum(["info", "warning", "error", "critical"]);
 export type AlertSeverity = z.infer<typeof alertSeverity>;
 export const alertStatus = z.enum(["active", "acknowledged", "resolved"]);
 export type AlertStatus = z.infer<typeof alertStatus>;

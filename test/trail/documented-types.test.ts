@@ -4,7 +4,7 @@ import { documentedTypes } from "./documented-types.ts";
 
 /** Dotted names in the server that are never logged. */
 const OTHER_NAMES = {
-  signals: ["access.called", "commands.wake", "presence.ask", "presence.news"],
+  signals: ["access.called", "commands.wake", "presence.ask", "presence.news", "pubsub.published"],
   channelMessages: [
     "command.complete",
     "command.fail",

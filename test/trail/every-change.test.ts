@@ -12,6 +12,7 @@ const STORE_NOTHING = [
   "POST /identity_provider/validate_token",
   "POST /policies/backtest",
   "POST /policies/check",
+  "POST /publish",
   "POST /socket_tokens",
 ];
 

@@ -36,7 +36,11 @@ export function alertCommands(program: Command, cli: Invocation): void {
     .description("List open alerts, newest first")
     .option("--all", "resolved ones too")
     .option("--status <status>", "active, acknowledged or resolved", once)
-    .option("--type <type>", "battery_low, offline, error, maintenance_due or geofence_breach", once)
+    .option(
+      "--type <type>",
+      "battery_low, offline, error, maintenance_due, geofence_breach or threshold",
+      once,
+    )
     .option("--severity <severity>", "info, warning, error or critical", once)
     .option("--robot <robot>", "a robot's id or slug", once)
     .addOption(limitOption(50))

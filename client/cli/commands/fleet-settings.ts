@@ -23,7 +23,7 @@ export function fleetSettingsCommands(program: Command, cli: Invocation): void {
 }
 
 function print(cli: Invocation, settings: FleetSettings): void {
-  const { thresholds, geofences, zones, ...numbers } = settings;
+  const { thresholds, event_rules, geofences, zones, ...numbers } = settings;
   cli.output.record(settings, {
     ...numbers,
     geofences: geofences.map(({ name }) => name),
@@ -31,5 +31,6 @@ function print(cli: Invocation, settings: FleetSettings): void {
     ...Object.fromEntries(
       thresholds.map(({ metric_name, ...limits }) => [`threshold ${metric_name}`, limits]),
     ),
+    ...Object.fromEntries(event_rules.map(({ name, ...rule }) => [`event rule ${name}`, rule])),
   });
 }

@@ -117,6 +117,7 @@ export function connectAgent(options: AgentOptions): ConnectedAgent {
     closed: lifecycle.closed.promise,
     heartbeat: (vitals) => report("robot.heartbeat", vitals),
     diagnostic: (reading) => report("robot.diagnostic", reading),
+    publish: (type, data) => report("publish", { type, data }),
     close({ graceMs = CLOSE_GRACE_MS } = {}) {
       closing ??= close(graceMs);
       return closing;

@@ -47,6 +47,8 @@ export interface ConnectedAgent extends Connection {
   heartbeat(report: Heartbeat): Promise<boolean>;
   /** Records one of a robot's readings. Resolves and rejects as `heartbeat` does. */
   diagnostic(reading: NewDiagnostic): Promise<boolean>;
+  /** Publishes a transient event, with the scope `events:write`. Resolves and rejects as `heartbeat` does. */
+  publish(type: string, data?: JsonObject): Promise<boolean>;
   /**
    * Takes no more commands but urgent ones, gives running handlers `graceMs` (10,000 unless given), aborts the
    * rest, and disconnects.

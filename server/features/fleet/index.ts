@@ -6,6 +6,8 @@ import type { TopicsPort } from "../topics/port.ts";
 import { clearAlert, clearAlertsOfRobot, raiseAlert } from "./alerts/alerts.ts";
 import { alertRoutes } from "./alerts/routes.ts";
 import type { FleetPort } from "./port.ts";
+import { sweepBreaches } from "./published/breaches.ts";
+import { ValueWatch } from "./published/value-watch.ts";
 import { createChangeRobots } from "./robots/changes.ts";
 import { takeRobotEvents } from "./robots/channel.ts";
 import { createRecorder } from "./robots/diagnostics.ts";
@@ -35,7 +37,14 @@ export function mountFleet(context: Context, { agents, commands, topics }: Ports
   const heartbeats = new Heartbeats(context, readSettings, write);
   const services = { heartbeats, write, recordDiagnostic: createRecorder(store.lane, changeRobots) };
   const replaceSettings = createSettingsWriter(readSettings, changeRobots, heartbeats);
-  const port = { raiseAlert, clearAlert, readSettings, replaceSettings };
+  const values = new ValueWatch(context, readSettings);
+  const port: FleetPort = {
+    raiseAlert,
+    clearAlert,
+    readSettings,
+    replaceSettings,
+    applyEventRules: (event) => void values.take(event),
+  };
 
   robotRoutes(context, services);
   alertRoutes(context);
@@ -51,13 +60,20 @@ export function mountFleet(context: Context, { agents, commands, topics }: Ports
   agents.onDeleted(async (tx, { id, workspace_id }, actor) => {
     await clearAlertsOfRobot(tx, workspace_id, id, actor);
     await tx.db.diagnostic.deleteMany({ where: { robot_id: id } });
+    await tx.db.ruleBreach.deleteMany({ where: { workspace_id, agent_id: id } });
   });
 
   async function sweep(): Promise<void> {
     await heartbeats.flush();
     await sweepRobots(store.db, write, new Date(clock.now()));
   }
+  async function judgeValues(): Promise<void> {
+    await values.flush();
+    await sweepBreaches(store, new Date(clock.now()));
+  }
   onStart(() => {
+    onStop(() => values.flush());
+    onStop(repeat(clock, SWEEP_MS, judgeValues, (err) => log.debug({ err }, "no sweep of breaches")).stop);
     onStop(() => heartbeats.flush());
     onStop(repeat(clock, SWEEP_MS, sweep, (err) => log.debug({ err }, "no sweep of robots")).stop);
   });

@@ -1,6 +1,7 @@
 import type { Actor } from "../../contract/events.ts";
 import type { FleetAlert } from "../../contract/fleet.ts";
 import type { FleetSettings } from "../../contract/fleet-settings.ts";
+import type { PublishedEvent } from "../../contract/pubsub.ts";
 import type { Db, Transaction } from "../../platform/store/types.ts";
 
 /** What an alert is about. While one is open, no other is raised for the same three. */
@@ -18,4 +19,6 @@ export interface FleetPort {
   readSettings(db: Db, workspaceId: string): Promise<FleetSettings>;
   /** Logs the change and judges every robot anew. The caller has checked `settings` with `fleetSettings`. */
   replaceSettings(tx: Transaction, workspaceId: string, settings: FleetSettings, actor: Actor): Promise<void>;
+  /** Returns at once. An alert that the event calls for follows within a second. */
+  applyEventRules(event: PublishedEvent): void;
 }

@@ -21,7 +21,14 @@ const VIEWS: { id: string; label: string; query: AlertQuery }[] = [
   { id: "all", label: "All", query: {} },
 ];
 const SEVERITIES: AlertSeverity[] = ["critical", "error", "warning", "info"];
-const TYPES: AlertType[] = ["battery_low", "offline", "error", "geofence_breach", "maintenance_due"];
+const TYPES: AlertType[] = [
+  "battery_low",
+  "offline",
+  "error",
+  "geofence_breach",
+  "maintenance_due",
+  "threshold",
+];
 
 export default function AlertsPage() {
   const [status, setStatus] = useSearchParam("status", "open");

@@ -15,6 +15,10 @@ export default {
     count: (summary) => summary.open_alerts,
   },
   actions: [
-    { label: "Fleet settings", path: "/alerts/settings", keywords: "thresholds zones geofences battery" },
+    {
+      label: "Fleet settings",
+      path: "/alerts/settings",
+      keywords: "thresholds event rules zones geofences battery",
+    },
   ],
 } satisfies PageDefinition;

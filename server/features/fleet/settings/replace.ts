@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { newId } from "../../../platform/ids.ts";
 import type { FleetPort } from "../port.ts";
+import { endBreachesOfChangedRules } from "../published/breaches.ts";
 import { type ChangeRobots, review } from "../robots/changes.ts";
 import type { Heartbeats } from "../robots/heartbeats.ts";
 import type { ReadSettings } from "./read.ts";
@@ -17,6 +18,8 @@ export function createSettingsWriter(
     const row = { revision: newId(), document: JSON.stringify(settings) };
     await tx.db.fleetSetting.upsert({ where, create: { ...where, ...row }, update: row });
     tx.emit(workspace_id, "fleet_settings.updated", { old, new: settings }, actor);
+    const rules = { before: old.event_rules, after: settings.event_rules };
+    await endBreachesOfChangedRules(tx, workspace_id, rules, actor);
 
     const robots = await tx.db.robotState.findMany({ where, select: { robot_id: true } });
     await changeRobots(

@@ -4,7 +4,7 @@ import { Button, Card, type Column, Confirm, humanize, Table } from "../../../ki
 import { type Action, useAction, useCan } from "../../../live/index.ts";
 import { editList } from "./list-edit.ts";
 
-type ListName = "thresholds" | "zones" | "geofences";
+type ListName = "thresholds" | "event_rules" | "zones" | "geofences";
 
 export interface EditorProps<Item> {
   /** Null for a new one. */
@@ -48,7 +48,7 @@ export function SettingsList<Item extends FleetSettings[ListName][number]>({
     save.reset();
   }
 
-  const noun = list.slice(0, -1);
+  const noun = list.slice(0, -1).replace("_", " ");
   const actions: Column<Item> = {
     header: "Actions",
     hideHeader: true,

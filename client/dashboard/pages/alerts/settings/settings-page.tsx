@@ -3,6 +3,7 @@ import { SiteMap } from "../../fleet/map/site-map.tsx";
 import { useFleetSettings } from "../../fleet/use-fleet-settings.ts";
 import { AlertRules } from "./alert-rules.tsx";
 import { Areas } from "./areas.tsx";
+import { EventRules } from "./event-rules.tsx";
 import { Thresholds } from "./thresholds.tsx";
 import "./settings.css";
 
@@ -19,6 +20,7 @@ export default function SettingsPage() {
             <div className="stack">
               <AlertRules settings={settings} />
               <Thresholds thresholds={settings.thresholds} />
+              <EventRules rules={settings.event_rules} />
               <Areas list="geofences" settings={settings} />
             </div>
             <div className="stack">

@@ -5,7 +5,7 @@ import { type EditorProps, SettingsList } from "./settings-list.tsx";
 
 const LIMITS = ["warning_above", "critical_above", "warning_below", "critical_below"] as const;
 
-function outside(below: number | undefined, above: number | undefined): string {
+export function outside(below: number | undefined, above: number | undefined): string {
   return (
     [below !== undefined && `< ${below}`, above !== undefined && `> ${above}`].filter(Boolean).join(" or ") ||
     "–"
