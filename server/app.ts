@@ -41,6 +41,7 @@ import { mountSchedules } from "./features/schedules/index.ts";
 import { mountSignIn } from "./features/sign-in/index.ts";
 import { mountTopics } from "./features/topics/index.ts";
 import { mountTraces } from "./features/traces/index.ts";
+import { mountTrust } from "./features/trust/index.ts";
 import { mountWebhooks } from "./features/webhooks/index.ts";
 import { type Clock, repeat, systemClock } from "./platform/clock.ts";
 import { joinCluster } from "./platform/cluster/join-cluster.ts";
@@ -194,6 +195,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const commands = mountCommands(context, { agents, policies, topics });
   const fleet = mountFleet(context, { agents, commands, topics });
   mountPubsub(context, { commands, fleet });
+  mountTrust(context, { agents, commands });
   mountBacktest(context);
   mountApprovals(context, { commands, topics });
   mountMissions(context, { agents, commands });

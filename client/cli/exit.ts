@@ -40,6 +40,9 @@ export function invalidInput(message: string): CliError {
 
 const BY_CODE: Record<string, ExitCode> = {
   vetoed: EXIT.vetoed,
+  call_failed: EXIT.commandFailed,
+  call_cancelled: EXIT.commandFailed,
+  call_timed_out: EXIT.commandTimedOut,
   no_targets: EXIT.notFound,
   invalid_argument: EXIT.invalid,
   unauthorized: EXIT.denied,

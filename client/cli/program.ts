@@ -9,6 +9,7 @@ import { approvalCommands } from "./commands/approvals.ts";
 import { auditCommands } from "./commands/audit.ts";
 import { auditExportCommands } from "./commands/audit-export.ts";
 import { blueprintCommands } from "./commands/blueprints.ts";
+import { callCommand } from "./commands/call.ts";
 import { cancelCommand } from "./commands/cancel.ts";
 import { commandCommands } from "./commands/commands.ts";
 import { credentialCommands } from "./commands/credentials.ts";
@@ -40,6 +41,7 @@ import { sendCommand } from "./commands/send.ts";
 import { simulateCommand } from "./commands/simulate.ts";
 import { tailCommand } from "./commands/tail.ts";
 import { traceCommands } from "./commands/traces.ts";
+import { trustCommands } from "./commands/trust.ts";
 import { webhookCommands } from "./commands/webhooks.ts";
 import { whoamiCommand } from "./commands/whoami.ts";
 import { workspaceCommands } from "./commands/workspaces.ts";
@@ -54,6 +56,7 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   simulateCommand,
   mcpCommand,
   sendCommand,
+  callCommand,
   responderCommand,
   gatewayCommand,
   cancelCommand,
@@ -62,6 +65,7 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   commandCommands,
   agentCommands,
   agentImportCommand,
+  trustCommands,
   missionCommands,
   otaCommands,
   scheduleCommands,

@@ -5,6 +5,7 @@ import { type Approvals, approvals } from "./resources/approvals.ts";
 import { type Audit, audit } from "./resources/audit.ts";
 import { type AuditExportResource, auditExport } from "./resources/audit-export.ts";
 import { type Blueprints, blueprints } from "./resources/blueprints.ts";
+import { type Call, call } from "./resources/call.ts";
 import { type Commands, commands } from "./resources/commands.ts";
 import { type Credentials, credentials } from "./resources/credentials.ts";
 import { type Directory, directory } from "./resources/directory.ts";
@@ -27,6 +28,7 @@ import { type SamlProviders, samlProviders } from "./resources/saml-providers.ts
 import { type Schedules, schedules } from "./resources/schedules.ts";
 import { type Sessions, sessions } from "./resources/sessions.ts";
 import { type Traces, traces } from "./resources/traces.ts";
+import { type TrustPairs, trustPairs } from "./resources/trust-pairs.ts";
 import { type Webhooks, webhooks } from "./resources/webhooks.ts";
 import { type Workspaces, workspaces } from "./resources/workspaces.ts";
 import { type CallOptions, createRequester, type Requester } from "./rest/http.ts";
@@ -46,6 +48,13 @@ export interface Client {
    * @example client.subscribe({ types: ["command.*"], onEvent: (event) => console.log(event.type) });
    */
   subscribe(options: SubscribeOptions): Subscription;
+  /**
+   * Commands one agent, and resolves to its result. Rejects with `call_failed`, `call_timed_out` or
+   * `call_cancelled` if there is none. Aborting cancels the command.
+   *
+   * @example const { path } = await client.call("planner", "route", { to: "aisle-4" });
+   */
+  call: Call;
   /** Closes every subscription, and with them the socket. */
   close(): void;
   agentCommands: AgentCommands;
@@ -76,6 +85,7 @@ export interface Client {
   schedules: Schedules;
   sessions: Sessions;
   traces: Traces;
+  trustPairs: TrustPairs;
   webhooks: Webhooks;
   workspaces: Workspaces;
 }
@@ -96,7 +106,8 @@ export function createClient(options: ClientOptions): Client {
   }
   return {
     request,
-    me: (call) => request("GET", "/me", call),
+    me: (settings) => request("GET", "/me", settings),
+    call: call(request),
     subscribe,
     close: () => subscriptions?.close(),
     agentCommands: agentCommands(request),
@@ -127,6 +138,7 @@ export function createClient(options: ClientOptions): Client {
     schedules: schedules(request),
     sessions: sessions(request),
     traces: traces(request),
+    trustPairs: trustPairs(request),
     webhooks: webhooks(request),
     workspaces: workspaces(request),
   };

@@ -172,6 +172,7 @@ export type {
   TraceStatus,
   TraceType,
 } from "../../server/contract/traces.ts";
+export type { NewTrustPair, TrustPair, TrustStatus } from "../../server/contract/trust.ts";
 export type {
   DeadLetter,
   DeadLetterCount,
@@ -198,6 +199,7 @@ export type { AgentCommandQuery } from "./resources/agent-commands.ts";
 export type { AgentImportSettings } from "./resources/agent-import.ts";
 export type { AgentQuery } from "./resources/agents.ts";
 export type { ApprovalQuery } from "./resources/approvals.ts";
+export type { AgentCallOptions } from "./resources/call.ts";
 export type { CommandQuery, SendOptions, Wait } from "./resources/commands.ts";
 export type { CredentialQuery } from "./resources/credentials.ts";
 export type { EventFilters, EventQuery, ExportFormat } from "./resources/events.ts";
@@ -208,6 +210,7 @@ export type { PubsubOptions } from "./resources/pubsub.ts";
 export type { ReplayQuery } from "./resources/replays.ts";
 export type { DiagnosticQuery, RobotQuery } from "./resources/robots.ts";
 export type { TraceQuery } from "./resources/traces.ts";
+export type { TrustPairQuery } from "./resources/trust-pairs.ts";
 export type { CallOptions, RequestOptions, TokenSource } from "./rest/http.ts";
 export type { Listing, PageQuery } from "./rest/listing.ts";
 export type { ConnectionState } from "./socket/lifecycle.ts";

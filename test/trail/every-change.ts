@@ -7,6 +7,7 @@ import { agentIdentity } from "./agent-identity.ts";
 import { membership } from "./membership.ts";
 import { samlTour } from "./saml.ts";
 import { schedules } from "./schedules.ts";
+import { trust } from "./trust.ts";
 import { undoAndFreeze } from "./undo-and-freeze.ts";
 
 /**
@@ -20,6 +21,7 @@ export const TOURS = {
   saml: samlTour,
   membership,
   schedules,
+  trust,
   undoAndFreeze,
   async access(change, server) {
     const email = "toured@example.com";

@@ -28,6 +28,7 @@ interface Settings {
   maxInFlight?: number;
   externalId?: string;
   ephemeral?: boolean;
+  public?: boolean;
 }
 
 export function agentCommands(program: Command, cli: Invocation): void {
@@ -96,6 +97,8 @@ function withSettings(command: Command): Command {
     .option("--scope <scope>", "a scope that it has (repeatable)", repeated)
     .option("--max-in-flight <count>", "how many unfinished commands it may hold", wholeNumber)
     .option("--external-id <id>", "its id at the identity provider; an empty one removes it", once)
+    .option("--public", "let every agent with commands:write see and call it")
+    .option("--no-public", "let only the agents that it trusts")
     .option("--ephemeral", "delete it once it has been offline for a while")
     .option("--no-ephemeral", "keep it however long it is offline");
 }
@@ -113,6 +116,7 @@ function details(agent: Agent): Record<string, unknown> {
     Kind: agent.kind,
     "External id": agent.external_id ?? undefined,
     Ephemeral: agent.ephemeral || undefined,
+    Public: agent.public,
     Online: agent.online,
     Tags: agent.tags,
     Scopes: agent.scopes,

@@ -69,6 +69,11 @@ function sentence(type: string, data: JsonObject, agent: string): string {
       return `Invited ${at("email")} as ${at("role")}`;
     case "join_token.used":
       return `${at("service_agent_id") ? agent : "An operator"} joined with the token “${at("name")}”`;
+    case "trust.requested":
+      return withDetail(`${at("requester_slug")} asked ${at("peer_slug")} for trust`, at("reason"));
+    case "trust.accepted":
+    case "trust.revoked":
+      return `Trust between ${at("requester_slug")} and ${at("peer_slug")} was ${type.slice("trust.".length)}`;
     case "store.restored":
       return "The store was restored from a backup";
     case "idp.configured":

@@ -32,3 +32,5 @@ export interface AccessPort {
     alsoLocked?: readonly string[],
   ): Promise<Result>;
 }
+
+export { isNarrowed } from "./callers/caller.ts";

@@ -4,7 +4,7 @@ import { newId } from "../../platform/ids.ts";
 import type { Agent as AgentRow } from "../../platform/store/models.ts";
 import type { Transaction } from "../../platform/store/types.ts";
 import { relabel } from "./labels.ts";
-import { type DeletionTask, externalKey } from "./port.ts";
+import { type AgentTask, externalKey } from "./port.ts";
 import { toAgent } from "./queries.ts";
 import { listJson, settingsOf } from "./settings.ts";
 import { claimNames } from "./unique-names.ts";
@@ -44,7 +44,7 @@ export async function changeAgent(
 export async function deleteAgent(
   tx: Transaction,
   row: AgentRow,
-  tasks: readonly DeletionTask[],
+  tasks: readonly AgentTask[],
   actor: Actor,
   reason?: string,
 ): Promise<void> {

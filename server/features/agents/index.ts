@@ -4,7 +4,7 @@ import type { AccessPort } from "../access/port.ts";
 import { changeAgent, deleteAgent } from "./changes.ts";
 import { createAgents } from "./create.ts";
 import { relabel } from "./labels.ts";
-import type { AgentCredentials, AgentsPort, DeletionTask } from "./port.ts";
+import type { AgentCredentials, AgentsPort, AgentTask } from "./port.ts";
 import { findAgent, toAgent } from "./queries.ts";
 import { removeStaleAgents } from "./remove-stale.ts";
 import { agentRoutes } from "./routes.ts";
@@ -15,13 +15,15 @@ export function mountAgents(
   credentials: AgentCredentials,
   staleMs: number,
 ): AgentsPort {
-  const deletionTasks: DeletionTask[] = [];
+  const deletionTasks: AgentTask[] = [];
+  const privacyTasks: AgentTask[] = [];
   const agents: AgentsPort = {
     find: findAgent,
     describe: toAgent,
     relabel,
     issueTokens: credentials.issueTokens,
     onDeleted: (task) => void deletionTasks.push(task),
+    onMadePrivate: (task) => void privacyTasks.push(task),
 
     create: async (tx, workspaceId, fields, actor) =>
       (await agents.createMany(tx, workspaceId, [fields], actor))[0] as Agent,
@@ -38,6 +40,7 @@ export function mountAgents(
     async update(tx, before, change, actor) {
       const row = await changeAgent(tx, before, change, actor);
       if (row.external_id !== before.external_id) await credentials.endProviderAccess(tx, row, actor);
+      if (before.public && !row.public) for (const task of privacyTasks) await task(tx, row, actor);
       return row;
     },
 

@@ -7,7 +7,7 @@ import type { Db, Transaction } from "../../platform/store/types.ts";
 
 export type Labelled = Pick<Agent, "id" | "workspace_id" | "tags" | "capabilities">;
 
-export type DeletionTask = (tx: Transaction, agent: Agent, actor: Actor) => Promise<void>;
+export type AgentTask = (tx: Transaction, agent: Agent, actor: Actor) => Promise<void>;
 
 type Holder = Pick<Agent, "id" | "workspace_id">;
 
@@ -50,7 +50,9 @@ export interface AgentsPort extends Pick<AgentCredentials, "issueTokens"> {
   /** Brings the index of tags and capabilities in line with these rows. */
   relabel(tx: Transaction, agents: readonly Labelled[]): Promise<void>;
   /** Runs `task` in the transaction that deletes an agent, after its row is gone. */
-  onDeleted(task: DeletionTask): void;
+  onDeleted(task: AgentTask): void;
+  /** Runs `task` in the transaction in which an agent stops being public. */
+  onMadePrivate(task: AgentTask): void;
 }
 
 /** The agent that a body's `robot_id` names. */

@@ -4,6 +4,7 @@ import { parseJsonObject } from "../../contract/json.ts";
 import { isUuid, type Page } from "../../contract/primitives.ts";
 import { toPage } from "../../platform/http/page.ts";
 import { isoTime } from "../../platform/iso-time.ts";
+import type { Principal } from "../../platform/principal.ts";
 import { notFound } from "../../platform/problem.ts";
 import type { Agent as AgentRow } from "../../platform/store/models.ts";
 import type { Db, Prisma } from "../../platform/store/types.ts";
@@ -31,9 +32,28 @@ export function toAgent(row: AgentRow, online: boolean): Agent {
   };
 }
 
-export async function findAgent(db: Db, workspace_id: string, reference: string): Promise<AgentRow> {
+/** An operator sees every agent. An agent sees itself, the public ones and those that it has a trust pair with. */
+export function seenBy({ kind, id }: Principal): Prisma.AgentWhereInput {
+  if (kind === "operator") return {};
+  const accepted_at = { not: null };
+  return {
+    OR: [
+      { id },
+      { public: true },
+      { trust_asked: { some: { peer_id: id, accepted_at } } },
+      { trust_given: { some: { requester_id: id, accepted_at } } },
+    ],
+  };
+}
+
+export async function findAgent(
+  db: Db,
+  workspace_id: string,
+  reference: string,
+  among: Prisma.AgentWhereInput = {},
+): Promise<AgentRow> {
   const key = isUuid(reference) ? { id: reference.toLowerCase() } : { slug: reference };
-  const row = await db.agent.findFirst({ where: { workspace_id, ...key } });
+  const row = await db.agent.findFirst({ where: { ...among, workspace_id, ...key } });
   if (!row) throw notFound("agent");
   return row;
 }
@@ -42,19 +62,20 @@ export async function describeAgent(db: Db, row: AgentRow): Promise<Agent> {
   return toAgent(row, (await db.agentConnection.count({ where: { agent_id: row.id } })) > 0);
 }
 
-/** In the order of their slugs. */
+/** In the order of their slugs. An agent gets the others, which are those that it may call. */
 export async function listAgents(
   db: Db,
-  workspace_id: string,
+  principal: Principal,
   { limit, cursor, tag, capability, online, kind, external_id }: z.output<typeof agentQuery>,
 ): Promise<Page<Agent>> {
-  const filters: Prisma.AgentWhereInput[] = [];
+  const filters = [seenBy(principal)];
+  if (principal.kind === "agent") filters.push({ id: { not: principal.id } });
   if (tag !== undefined) filters.push({ labels: { some: { kind: "tag", value: tag } } });
   if (capability !== undefined) filters.push({ labels: { some: { kind: "capability", value: capability } } });
   if (online !== undefined) filters.push({ connections: online ? { some: {} } : { none: {} } });
   if (external_id !== undefined) filters.push({ external_key: externalKey(external_id) });
   const rows = await db.agent.findMany({
-    where: { workspace_id, kind, slug: { gt: cursor }, AND: filters },
+    where: { workspace_id: principal.workspaceId, kind, slug: { gt: cursor }, AND: filters },
     orderBy: { slug: "asc" },
     take: limit + 1,
   });

@@ -13,10 +13,10 @@ import type { Context } from "../../platform/context.ts";
 import { actorOf } from "../../platform/principal.ts";
 import type { AccessPort } from "../access/port.ts";
 import type { AgentsPort } from "./port.ts";
-import { describeAgent, findAgent, listAgents, toAgent } from "./queries.ts";
+import { describeAgent, findAgent, listAgents, seenBy, toAgent } from "./queries.ts";
 
 const tags = ["Agents"];
-const reads = { access: { role: "viewer" } } as const;
+const reads = { access: { role: "viewer", scope: "commands:write" } } as const;
 const manages = { access: { role: "admin" } } as const;
 const one = { tags, params: agentParams, response: { 200: agent } };
 
@@ -29,7 +29,7 @@ export function agentRoutes({ api, store }: Context, access: AccessPort, agents:
       config: reads,
       schema: { tags, summary: "List agents", querystring: agentQuery, response: { 200: pageOf(agent) } },
     },
-    ({ principal, query }) => listAgents(db, principal.workspaceId, query),
+    ({ principal, query }) => listAgents(db, principal, query),
   );
 
   api.post(
@@ -57,7 +57,8 @@ export function agentRoutes({ api, store }: Context, access: AccessPort, agents:
   api.get(
     "/agents/:id",
     { config: reads, schema: { ...one, summary: "Get an agent" } },
-    async ({ principal, params }) => describeAgent(db, await findAgent(db, principal.workspaceId, params.id)),
+    async ({ principal, params }) =>
+      describeAgent(db, await findAgent(db, principal.workspaceId, params.id, seenBy(principal))),
   );
 
   api.patch(

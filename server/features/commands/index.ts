@@ -22,6 +22,7 @@ import { revertRoute } from "./revert/route.ts";
 import { rolloutRoutes } from "./rollouts/routes.ts";
 import { sweepRests } from "./rollouts/sweep.ts";
 import { describeChanges } from "./rules/fields.ts";
+import { cancelCallsOfAgentStep, withdrawCallsStep } from "./steps/calls.ts";
 import { cancelAllOfAgentStep, cancelCommandStep, cancelPartStep } from "./steps/cancel.ts";
 import { issueStep, toIssued } from "./steps/issue.ts";
 import { quorumsStep } from "./steps/quorums.ts";
@@ -70,6 +71,12 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
   agents.onDeleted((tx, agent, actor) =>
     steps.runIn(tx, cancelAllOfAgentStep(agent.workspace_id, agent.id, actor)),
   );
+  agents.onDeleted((tx, agent, actor) =>
+    steps.runIn(tx, cancelCallsOfAgentStep(agent.workspace_id, agent.id, actor)),
+  );
+  agents.onMadePrivate((tx, agent, actor) =>
+    steps.runIn(tx, withdrawCallsStep(agent.workspace_id, [agent.id], actor)),
+  );
 
   async function sweep(): Promise<void> {
     memories?.forgetOld();
@@ -99,6 +106,7 @@ export function mountCommands(context: Context, { agents, policies, topics }: Po
     issue: async (tx, order) => toIssued(await steps.runIn(tx, issueStep(order))),
     cancel: async (tx, ...terms) => void (await steps.runIn(tx, cancelCommandStep(...terms))),
     cancelPart: async (tx, ...terms) => void (await steps.runIn(tx, cancelPartStep(...terms))),
+    withdrawCalls: (tx, ...terms) => steps.runIn(tx, withdrawCallsStep(...terms)),
     quorumsOf: (tx, ...terms) => steps.runIn(tx, quorumsStep(...terms)),
     decide: (tx, ...terms) => steps.runIn(tx, decideStep(...terms)),
     follow(originType, follower, hasFailed) {

@@ -94,6 +94,8 @@ export interface CommandsPort {
     reason: string,
     actor: Actor,
   ): Promise<void>;
+  /** Cancels what these agents have not yet accepted from agents that may no longer call them. */
+  withdrawCalls(tx: Transaction, workspaceId: string, agentIds: string[], actor: Actor): Promise<void>;
   /** Sends or fails a held command. Policy is asked again first. */
   decide(
     tx: Transaction,

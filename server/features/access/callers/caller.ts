@@ -25,6 +25,10 @@ export function callerOf(principal: Principal): Caller {
   return principal as Caller;
 }
 
+export function isNarrowed(principal: Principal): boolean {
+  return callerOf(principal).narrowed;
+}
+
 export function describeCaller(principal: Principal): Me {
   const { id, kind, name, workspaceId, role, scopes } = callerOf(principal);
   return { principal: { id, kind, name }, workspace_id: workspaceId, role, scopes: [...scopes] };

@@ -64,7 +64,16 @@ export function agentsSection(port: AgentsPort): Section {
       rows.sort((one, other) => (one.slug < other.slug ? -1 : 1));
       const agents = rows.map((row) => {
         const { slug, name, kind, tags, scopes, max_in_flight, external_id } = port.describe(row, false);
-        return { slug, name, kind, tags, scopes, max_in_flight, ...(external_id && { external_id }) };
+        return {
+          slug,
+          name,
+          kind,
+          tags,
+          scopes,
+          max_in_flight,
+          ...(external_id && { external_id }),
+          ...(row.public && { public: true }),
+        };
       });
       return { agents };
     },

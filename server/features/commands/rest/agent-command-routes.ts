@@ -13,10 +13,10 @@ import type { AgentsPort } from "../../agents/port.ts";
 import { toAgentCommand } from "../present.ts";
 import { cancelPartStep } from "../steps/cancel.ts";
 import type { Steps } from "../steps/run-steps.ts";
+import { OPERATES, READS } from "./callers.ts";
 import { getAgentCommand, listOfAgent, listOfCommand } from "./queries.ts";
 
 const tags = ["Commands"];
-const config = { access: { role: "viewer" } } as const;
 const list = { tags, querystring: agentCommandQuery, response: { 200: pageOf(agentCommand) } };
 const one = { tags, params: idParams, response: { 200: agentCommand } };
 
@@ -24,7 +24,7 @@ export function agentCommandRoutes({ api, store: { db } }: Context, steps: Steps
   api.get(
     "/commands/:id/agent_commands",
     {
-      config,
+      config: READS,
       schema: {
         ...list,
         summary: "List each agent's part of a command",
@@ -32,29 +32,33 @@ export function agentCommandRoutes({ api, store: { db } }: Context, steps: Steps
         querystring: commandPartQuery,
       },
     },
-    ({ principal, params, query }) => listOfCommand(db, principal.workspaceId, params.id, query),
+    ({ principal, params, query }) => listOfCommand(db, principal, params.id, query),
   );
 
   api.get(
     "/agents/:id/agent_commands",
-    { config, schema: { ...list, summary: "List an agent's commands, newest first", params: agentParams } },
+    {
+      config: { access: { role: "viewer" } },
+      schema: { ...list, summary: "List an agent's commands, newest first", params: agentParams },
+    },
     async ({ principal, params, query }) =>
       listOfAgent(db, (await agents.find(db, principal.workspaceId, params.id)).id, query),
   );
 
   api.get(
     "/agent_commands/:id",
-    { config, schema: { ...one, summary: "Get an agent command" } },
-    ({ principal, params }) => getAgentCommand(db, principal.workspaceId, params.id),
+    { config: READS, schema: { ...one, summary: "Get an agent command" } },
+    ({ principal, params }) => getAgentCommand(db, principal, params.id),
   );
 
   api.post(
     "/agent_commands/:id/cancel",
     {
-      config: { access: { role: "member" } },
+      config: OPERATES,
       schema: { ...one, summary: "Cancel one agent's part of a command", body: cancellation },
     },
     async ({ principal, params, body: { reason = `Cancelled by ${principal.name}` } }) => {
+      if (principal.kind === "agent") await getAgentCommand(db, principal, params.id);
       const part = await steps.run(
         cancelPartStep(principal.workspaceId, params.id, reason, actorOf(principal)),
       );

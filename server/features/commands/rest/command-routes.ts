@@ -12,19 +12,18 @@ import { type CommandPreview, commandPreview, issueQuery } from "../../../contra
 import { idParams, pageOf } from "../../../contract/primitives.ts";
 import type { Context } from "../../../platform/context.ts";
 import { newId } from "../../../platform/ids.ts";
-import { actorOf } from "../../../platform/principal.ts";
-import { notFound } from "../../../platform/problem.ts";
+import { actorOf, type Principal } from "../../../platform/principal.ts";
+import { forbidden, notFound } from "../../../platform/problem.ts";
 import { type Order, vetoProblem } from "../port.ts";
 import { toCommand } from "../present.ts";
 import { cancelCommandStep } from "../steps/cancel.ts";
 import { issueStep, toIssued } from "../steps/issue.ts";
 import type { Steps } from "../steps/run-steps.ts";
+import { OPERATES, ownKey, READS } from "./callers.ts";
 import { getCommand, listCommands } from "./queries.ts";
 import { createWatchCommand, hasReached, type Stage } from "./waits.ts";
 
 const tags = ["Commands"];
-const reads = { access: { role: "viewer" } } as const;
-const operates = { access: { role: "member" } } as const;
 
 export function commandRoutes(
   context: Context,
@@ -35,20 +34,20 @@ export function commandRoutes(
   const watch = createWatchCommand(context);
 
   async function waitFor(
-    workspaceId: string,
+    principal: Principal,
     id: string,
     stage: Stage,
     response: ServerResponse,
   ): Promise<Command> {
-    const read = (): Promise<Command> => getCommand(store.db, workspaceId, id);
-    const watching = await watch(workspaceId, id, stage, response);
+    const read = (): Promise<Command> => getCommand(store.db, principal, id);
+    const watching = await watch(principal.workspaceId, id, stage, response);
     return (await watching.until(await read())) ?? read();
   }
 
   api.post(
     "/commands",
     {
-      config: operates,
+      config: OPERATES,
       schema: {
         tags,
         summary: "Issue a command",
@@ -61,19 +60,20 @@ export function commandRoutes(
       },
     },
     async ({ principal, body: request, headers, query: { wait, dry_run } }, reply) => {
+      if (request.not_before && principal.kind === "agent")
+        throw forbidden("not_before: an agent cannot schedule a command");
       if (dry_run) return preview({ principal, request });
       const id = newId();
       const watching = wait && (await watch(principal.workspaceId, id, wait, reply.raw));
-      const order = { principal, request, id, idempotencyKey: headers["idempotency-key"] };
+      const order = { principal, request, id, idempotencyKey: ownKey(principal, headers["idempotency-key"]) };
       const issued = toIssued(await steps.run(issueStep(order)));
       if (issued.vetoed) throw vetoProblem(issued.command);
       if (!wait || !watching) return reply.code(202).send(issued.command);
 
       const latest =
         issued.command.id === id
-          ? ((await watching.until(issued.command)) ??
-            (await getCommand(store.db, principal.workspaceId, id)))
-          : await waitFor(principal.workspaceId, issued.command.id, wait, reply.raw);
+          ? ((await watching.until(issued.command)) ?? (await getCommand(store.db, principal, id)))
+          : await waitFor(principal, issued.command.id, wait, reply.raw);
       return reply.code(hasReached(latest, wait) ? 200 : 202).send(latest);
     },
   );
@@ -81,7 +81,7 @@ export function commandRoutes(
   api.get(
     "/commands",
     {
-      config: reads,
+      config: READS,
       schema: {
         tags,
         summary: "List commands, newest first",
@@ -89,13 +89,13 @@ export function commandRoutes(
         response: { 200: pageOf(command) },
       },
     },
-    ({ principal, query }) => listCommands(store.db, principal.workspaceId, query),
+    ({ principal, query }) => listCommands(store.db, principal, query),
   );
 
   api.get(
     "/commands/:id",
     {
-      config: reads,
+      config: READS,
       schema: {
         tags,
         summary: "Get a command",
@@ -104,14 +104,14 @@ export function commandRoutes(
         response: { 200: command },
       },
     },
-    ({ principal: { workspaceId }, params: { id }, query: { wait } }, reply) =>
-      wait ? waitFor(workspaceId, id, wait, reply.raw) : getCommand(store.db, workspaceId, id),
+    ({ principal, params: { id }, query: { wait } }, reply) =>
+      wait ? waitFor(principal, id, wait, reply.raw) : getCommand(store.db, principal, id),
   );
 
   api.post(
     "/commands/:id/cancel",
     {
-      config: operates,
+      config: OPERATES,
       schema: {
         tags,
         summary: "Cancel what is unfinished of a command",
@@ -121,6 +121,7 @@ export function commandRoutes(
       },
     },
     async ({ principal, params, body: { reason = `Cancelled by ${principal.name}` } }) => {
+      if (principal.kind === "agent") await getCommand(store.db, principal, params.id);
       const entry = await steps.run(
         cancelCommandStep(principal.workspaceId, params.id, reason, actorOf(principal)),
       );

@@ -9,6 +9,7 @@ import {
 } from "../../../contract/commands.ts";
 import { isUuid, type Page } from "../../../contract/primitives.ts";
 import { idCursor, numericCursor, toPage } from "../../../platform/http/page.ts";
+import type { Principal } from "../../../platform/principal.ts";
 import { notFound } from "../../../platform/problem.ts";
 import type {
   AgentCommand as AgentCommandRow,
@@ -16,25 +17,32 @@ import type {
 } from "../../../platform/store/models.ts";
 import type { Db, Prisma } from "../../../platform/store/types.ts";
 import { toAgentCommand, toCommand } from "../present.ts";
+import { commandsOf, isShown } from "./callers.ts";
 
 type AgentCommandQuery = z.output<typeof agentCommandQuery>;
 
 const HEADING = { id: true, command_type: true, label: true, issued_at: true } as const;
 
-export async function getCommand(db: Db, workspace_id: string, id: string): Promise<Command> {
+export async function getCommand(db: Db, principal: Principal, id: string): Promise<Command> {
   const row = await db.command.findUnique({ where: { id } });
-  if (row?.workspace_id !== workspace_id) throw notFound("command");
+  if (!row || !isShown(principal, row)) throw notFound("command");
   return toCommand(row);
 }
 
 export async function listCommands(
   db: Db,
-  workspace_id: string,
+  principal: Principal,
   { limit, cursor, correlation_id, ...filters }: z.output<typeof commandQuery>,
 ): Promise<Page<Command>> {
   const find = (where: Prisma.CommandWhereInput): Promise<CommandRow[]> =>
     db.command.findMany({
-      where: { workspace_id, seq: { lt: numericCursor(cursor) }, ...filters, correlation_id, ...where },
+      where: {
+        ...commandsOf(principal),
+        seq: { lt: numericCursor(cursor) },
+        ...filters,
+        correlation_id,
+        ...where,
+      },
       orderBy: { seq: "desc" },
       take: limit + 1,
     });
@@ -58,10 +66,12 @@ async function present(db: Db, rows: AgentCommandRow[]): Promise<AgentCommand[]>
   });
 }
 
-export async function getAgentCommand(db: Db, workspace_id: string, id: string): Promise<AgentCommand> {
-  const [found] = await present(db, await db.agentCommand.findMany({ where: { id, workspace_id } }));
-  if (!found) throw notFound("agent command");
-  return found;
+export async function getAgentCommand(db: Db, principal: Principal, id: string): Promise<AgentCommand> {
+  const row = await db.agentCommand.findUnique({ where: { id } });
+  const select = { ...HEADING, workspace_id: true, principal_id: true };
+  const command = row && (await db.command.findUnique({ where: { id: row.command_id }, select }));
+  if (!row || !command || !isShown(principal, command)) throw notFound("agent command");
+  return toAgentCommand(row, command);
 }
 
 function withStatus(status: AgentCommandQuery["status"]): Prisma.AgentCommandWhereInput {
@@ -84,11 +94,11 @@ async function presentPage(
 
 export async function listOfCommand(
   db: Db,
-  workspace_id: string,
+  principal: Principal,
   command_id: string,
   { limit, cursor, status, agent }: z.output<typeof commandPartQuery>,
 ): Promise<Page<AgentCommand>> {
-  await getCommand(db, workspace_id, command_id);
+  await getCommand(db, principal, command_id);
   const rows = await db.agentCommand.findMany({
     where: { command_id, id: { gt: idCursor(cursor) }, ...withStatus(status), ...ofAgent(agent) },
     orderBy: { id: "asc" },

@@ -4,7 +4,7 @@ import type { Ledger } from "../ledger/ledger.ts";
 import { cancel } from "../rules/endings.ts";
 import type { Step } from "./step.ts";
 
-function cancelParts(ledger: Ledger, parts: Part[], reason: string, actor: Actor): Promise<void> {
+export function cancelParts(ledger: Ledger, parts: Part[], reason: string, actor: Actor): Promise<void> {
   return ledger.pace.each(parts, (part) => {
     ledger.applyDeadline(part);
     if (part.row.completed_at) return;

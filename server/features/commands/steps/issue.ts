@@ -18,7 +18,7 @@ import { findStartTimeFault } from "../rules/start-time.ts";
 import { reviewHolds } from "./holds.ts";
 import { logShadowVerdicts } from "./shadow.ts";
 import type { Step } from "./step.ts";
-import { selectTargets } from "./targets.ts";
+import { findTargets } from "./targets.ts";
 import { enforcePolicy } from "./verdicts.ts";
 
 const MAX_UNFINISHED = 10_000;
@@ -51,7 +51,7 @@ export function issueStep(order: Order): Step<CommandEntry | ProblemError> {
 
       const named = order.revert
         ? [...order.revert.parts.keys()].flatMap((id) => ledger.roster.get(id) ?? [])
-        : await (target.type === "selector" ? selectTargets(ledger, target) : ledger.roster.resolve(target));
+        : await findTargets(ledger, principal, target);
       if (named instanceof ProblemError) return named;
       const targets = order.onlyKind ? named.filter(({ agent }) => agent.kind === order.onlyKind) : named;
       if (named.length > 0 && targets.length === 0) return noTargets(row, order.onlyKind);
