@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { inspect } from "node:util";
 import type { App } from "../app.ts";
 import { type Envelope, typePattern } from "../contract/events.ts";
 import { parseJson } from "../contract/json.ts";
@@ -36,7 +37,8 @@ export function seatPlugin(app: App, { name, homeId, onError }: Terms): Seat {
         await task(...args);
       } catch (err) {
         onError();
-        log.error({ err }, "a plugin failed");
+        // pino marks the error that it logs, and throws on a frozen one.
+        log.error({ err: Object.isExtensible(err) ? err : { message: inspect(err) } }, "a plugin failed");
       }
     };
 

@@ -96,7 +96,7 @@ describe.each(engines)("plugins on %s", (engine) => {
     bus.subscribe("command.issued", () => Promise.reject(new Error("rejected")));
     bus.subscribe("command.issued", () => heard.push("after leaving"))();
     bus.subscribe("command.issued", ({ data }) => heard.push(data.command_type));
-    setImmediate(guard(() => JSON.parse("{")));
+    setImmediate(guard(() => Promise.reject(Object.freeze(new Error("frozen")))));
     void commands.send({});
 
     const agent = await server.agent();
