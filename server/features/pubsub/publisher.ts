@@ -6,7 +6,7 @@ import type { Context } from "../../platform/context.ts";
 import { newId } from "../../platform/ids.ts";
 import { EncodedPayload } from "../../platform/phoenix/types.ts";
 import type { Principal } from "../../platform/principal.ts";
-import { invalid, ProblemError } from "../../platform/problem.ts";
+import { forbidden, invalid, ProblemError } from "../../platform/problem.ts";
 import type { FleetPort } from "../fleet/port.ts";
 import { createAllowance } from "./allowance.ts";
 
@@ -33,6 +33,7 @@ export function createPublisher({ channels, clock, cluster, metrics }: Context, 
   cluster.onSignal(PUBLISHED, (event) => deliver(event as unknown as PublishedEvent));
 
   return ({ kind, id, name, workspaceId }, { type, data = {} }) => {
+    if (kind === "system") throw forbidden("Only operators and agents publish");
     const fault = findJsonFault(data);
     if (fault) throw invalid(`data: ${fault}`);
     const bytes = Buffer.byteLength(stringifyJson(data));
