@@ -221,6 +221,8 @@ function pageOf(type: string, data: JsonObject, agentId: string): string | null 
       return page("/approvals", textAt(data, "request", "id"));
     case "schedule":
       return page("/schedules", textAt(data, "schedule_id"));
+    case "trust":
+      return `${page("/agents", textAt(data, "peer_id"))}?tab=trust`;
     case "fleet_alert":
       return "/alerts";
     case "directory":

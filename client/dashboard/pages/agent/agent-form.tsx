@@ -28,6 +28,7 @@ export function AgentForm({ title, confirmLabel, agent, save, onClose }: AgentFo
   const [initialTags] = useState(agent?.tags ?? []);
   const [scopes, setScopes] = useState(agent?.scopes ?? SCOPES.filter((scope) => BY_DEFAULT[scope]));
   const [ephemeral, setEphemeral] = useState(agent?.ephemeral ?? false);
+  const [isPublic, setPublic] = useState(agent?.public ?? false);
   const [draft, setDraft] = useState({
     slug: agent?.slug ?? "",
     name: agent?.name ?? "",
@@ -59,6 +60,7 @@ export function AgentForm({ title, confirmLabel, agent, save, onClose }: AgentFo
       tags,
       scopes,
       ephemeral,
+      public: isPublic,
       external_id: draft.external_id.trim() || null,
       max_in_flight: Number(draft.max_in_flight),
     });
@@ -106,6 +108,11 @@ export function AgentForm({ title, confirmLabel, agent, save, onClose }: AgentFo
               />
             ))}
           </fieldset>
+          <Checkbox
+            label="Public: other agents may see and call it without a trust pair"
+            checked={isPublic}
+            onChange={({ target }) => setPublic(target.checked)}
+          />
         </div>
       </details>
       <details>

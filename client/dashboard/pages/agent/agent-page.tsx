@@ -11,6 +11,7 @@ import { Diagnostics } from "./diagnostics.tsx";
 import { ManageAgent } from "./manage-agent.tsx";
 import { Overview } from "./overview.tsx";
 import { Missions, Updates } from "./robot-work.tsx";
+import { Trust } from "./trust.tsx";
 import { UrgentCommand } from "./urgent-command.tsx";
 
 const BACK = { href: "/fleet", label: "Fleet" };
@@ -62,6 +63,7 @@ function AgentView({ agent }: { agent: Agent }) {
       missions: <Missions robotId={agent.id} />,
       updates: <Updates robotId={agent.id} />,
     }),
+    trust: <Trust agent={agent} />,
     ...(canManage && { credentials: <Credentials agentId={agent.id} /> }),
   };
   const ids = Object.keys(panels) as (keyof typeof panels)[];

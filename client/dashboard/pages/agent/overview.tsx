@@ -72,6 +72,7 @@ function Facts({ agent, robot }: { agent: Agent; robot: AgentEntry | undefined }
         Id: <code>{agent.id}</code>,
         "External id": agent.external_id ?? undefined,
         Ephemeral: agent.ephemeral ? "Deleted once it stays offline" : undefined,
+        "Other agents": agent.public ? "May see and call it" : "Need a trust pair",
         Tags: tags.length > 0 ? <span className="row">{tagLinks}</span> : null,
         Version: agent.version,
         Capabilities: agent.capabilities.join(", ") || null,
