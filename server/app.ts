@@ -22,6 +22,7 @@ import { mountCommands } from "./features/commands/index.ts";
 import type { CommandsPort } from "./features/commands/port.ts";
 import { mountDashboard } from "./features/dashboard/index.ts";
 import { mountDirectory } from "./features/directory/index.ts";
+import { mountFederation } from "./features/federation/index.ts";
 import { mountFleet } from "./features/fleet/index.ts";
 import { mountIdentityProvider } from "./features/identity-provider/index.ts";
 import { mountJoining } from "./features/joining/index.ts";
@@ -210,6 +211,7 @@ async function start(options: AppOptions, shutdown: Shutdown): Promise<App> {
   const webhooks = mountWebhooks(context);
   mountBlueprints(context, { access, agents, auditExport, fleet, identityProvider, webhooks });
   mountSchedules(context, { access, commands });
+  mountFederation(context);
   mountRestore(context, commands);
   mountRetention(context, config.retentionDays).holdLog(slowestCursor);
   mountMetrics(context, { server, census: channels.census, token: config.metricsToken });

@@ -16,6 +16,7 @@ import { credentialCommands } from "./commands/credentials.ts";
 import { deadLetterCommands } from "./commands/dead-letters.ts";
 import { directoryCommands } from "./commands/directory.ts";
 import { eventCommands } from "./commands/events.ts";
+import { federationCommands } from "./commands/federation.ts";
 import { fleetSettingsCommands } from "./commands/fleet-settings.ts";
 import { freezeCommands } from "./commands/freeze.ts";
 import { gatewayCommand } from "./commands/gateway.ts";
@@ -29,6 +30,7 @@ import { memberCommands } from "./commands/members.ts";
 import { missionCommands } from "./commands/missions.ts";
 import { oidcCommands } from "./commands/oidc.ts";
 import { otaCommands } from "./commands/ota.ts";
+import { peerCommands } from "./commands/peers.ts";
 import { policyCommands } from "./commands/policies.ts";
 import { pubsubCommands } from "./commands/pubsub.ts";
 import { replayCommands } from "./commands/replays.ts";
@@ -83,6 +85,8 @@ const GROUPS: ((program: Command, cli: Invocation) => void)[] = [
   pubsubCommands,
   webhookCommands,
   deadLetterCommands,
+  federationCommands,
+  peerCommands,
   whoamiCommand,
   memberCommands,
   inviteCommands,

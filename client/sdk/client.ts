@@ -10,6 +10,7 @@ import { type Commands, commands } from "./resources/commands.ts";
 import { type Credentials, credentials } from "./resources/credentials.ts";
 import { type Directory, directory } from "./resources/directory.ts";
 import { type Events, events } from "./resources/events.ts";
+import { type Federation, federation, type Peers, peers } from "./resources/federation.ts";
 import { type FleetAlerts, fleetAlerts } from "./resources/fleet-alerts.ts";
 import { type FleetSettingsResource, fleetSettings } from "./resources/fleet-settings.ts";
 import { type Identities, identities } from "./resources/identities.ts";
@@ -67,6 +68,7 @@ export interface Client {
   credentials: Credentials;
   directory: Directory;
   events: Events;
+  federation: Federation;
   fleetAlerts: FleetAlerts;
   fleetSettings: FleetSettingsResource;
   identityProvider: IdentityProviderResource;
@@ -77,6 +79,7 @@ export interface Client {
   missions: Missions;
   oidcProviders: OidcProviders;
   otaUpdates: OtaUpdates;
+  peers: Peers;
   policies: Policies;
   pubsub: Pubsub;
   robots: Robots;
@@ -120,6 +123,7 @@ export function createClient(options: ClientOptions): Client {
     credentials: credentials(request),
     directory: directory(request),
     events: events(request),
+    federation: federation(request),
     fleetAlerts: fleetAlerts(request),
     fleetSettings: fleetSettings(request),
     identityProvider: identityProvider(request),
@@ -130,6 +134,7 @@ export function createClient(options: ClientOptions): Client {
     missions: missions(request),
     oidcProviders: oidcProviders(request),
     otaUpdates: otaUpdates(request),
+    peers: peers(request),
     policies: policies(request),
     pubsub: pubsub(request, subscribe),
     robots: robots(request),

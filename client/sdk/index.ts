@@ -66,6 +66,16 @@ export type {
 } from "../../server/contract/directory.ts";
 export type { Envelope, LoggedEvent } from "../../server/contract/events.ts";
 export type {
+  FederationStatus,
+  NewPeer,
+  Peer,
+  PeerChange,
+  PeerReason,
+  Site,
+  SiteAlert,
+  SiteEvent,
+} from "../../server/contract/federation.ts";
+export type {
   AlertSeverity,
   AlertStatus,
   AlertType,
@@ -203,6 +213,7 @@ export type { AgentCallOptions } from "./resources/call.ts";
 export type { CommandQuery, SendOptions, Wait } from "./resources/commands.ts";
 export type { CredentialQuery } from "./resources/credentials.ts";
 export type { EventFilters, EventQuery, ExportFormat } from "./resources/events.ts";
+export type { SiteQuery } from "./resources/federation.ts";
 export type { AlertQuery } from "./resources/fleet-alerts.ts";
 export type { MissionQuery } from "./resources/missions.ts";
 export type { OtaUpdateQuery } from "./resources/ota-updates.ts";

@@ -9,6 +9,7 @@ import { sharedServer } from "../support/shared-server.ts";
 const PUBLIC_ROUTES = [
   "GET /api/v1/docs",
   "GET /api/v1/docs/:file",
+  "GET /api/v1/federation/identity",
   "GET /api/v1/oidc/providers/:id/callback",
   "GET /api/v1/oidc/providers/:id/start",
   "GET /api/v1/openapi.json",

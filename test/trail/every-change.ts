@@ -4,6 +4,7 @@ import { joinAgent } from "../support/agent.ts";
 import { startReceiver } from "../support/receiver.ts";
 import { PASSWORD } from "../support/server.ts";
 import { agentIdentity } from "./agent-identity.ts";
+import { federation } from "./federation.ts";
 import { membership } from "./membership.ts";
 import { samlTour } from "./saml.ts";
 import { schedules } from "./schedules.ts";
@@ -21,6 +22,7 @@ export const TOURS = {
   saml: samlTour,
   membership,
   schedules,
+  federation,
   trust,
   undoAndFreeze,
   async access(change, server) {

@@ -4,6 +4,7 @@ import type { LogHold, RetentionPort } from "./port.ts";
 import { pruneCommands } from "./prune-commands.ts";
 import { pruneDiagnostics } from "./prune-diagnostics.ts";
 import { pruneEvents } from "./prune-events.ts";
+import { pruneSiteEvents } from "./prune-site-events.ts";
 import { pruneTraces } from "./prune-traces.ts";
 import type { Pruner } from "./pruning.ts";
 
@@ -45,6 +46,7 @@ export function mountRetention(context: Context, days: RetentionDays): Retention
   onStart(() => {
     schedule("diagnostics", (before) => pruneDiagnostics(store, before));
     schedule("traces", inEachWorkspace(pruneTraces));
+    schedule("events", inEachWorkspace(pruneSiteEvents));
     schedule("commands", inEachWorkspace(pruneCommands));
     schedule(
       "events",

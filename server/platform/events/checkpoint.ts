@@ -11,6 +11,8 @@ export interface CheckpointSigner {
   /** In hex. It is the same on every node, and changes only with the server's secret. */
   readonly publicKey: string;
   sign(workspaceId: string, link: ChainLink, now: Date): Checkpoint;
+  /** Signs a caller's challenge, in a form that cannot pass for a checkpoint. */
+  answer(challenge: string): string;
 }
 
 export function checkpointSigner(secrets: { deriveKey(purpose: string): Buffer }): CheckpointSigner {
@@ -21,6 +23,7 @@ export function checkpointSigner(secrets: { deriveKey(purpose: string): Buffer }
 
   return {
     publicKey,
+    answer: (challenge) => sign(null, challengeText(challenge), key).toString("hex"),
     sign(workspace_id, { seq, hash }, now) {
       const claim = { workspace_id, seq, hash, signed_at: now.toISOString() };
       const signature = sign(null, signedText(claim), key).toString("hex");
@@ -31,10 +34,23 @@ export function checkpointSigner(secrets: { deriveKey(purpose: string): Buffer }
 
 /** Anyone can make a key, so a checkpoint proves something only against one that is known to be the server's. */
 export function isSignedBy(checkpoint: Checkpoint, publicKey: string): boolean {
-  if (checkpoint.public_key !== publicKey) return false;
+  return (
+    checkpoint.public_key === publicKey &&
+    isSignature(publicKey, signedText(checkpoint), checkpoint.signature)
+  );
+}
+
+export function isAnswerBy(publicKey: string, challenge: string, signature: string): boolean {
+  return isSignature(publicKey, challengeText(challenge), signature);
+}
+
+function isSignature(publicKey: string, text: Buffer, signature: string): boolean {
   const key = Buffer.concat([SPKI_HEADER, Buffer.from(publicKey, "hex")]);
-  const signature = Buffer.from(checkpoint.signature, "hex");
-  return verify(null, signedText(checkpoint), { key, format: "der", type: "spki" }, signature);
+  return verify(null, text, { key, format: "der", type: "spki" }, Buffer.from(signature, "hex"));
+}
+
+function challengeText(challenge: string): Buffer {
+  return Buffer.from(`controlbus-identity-v1\n${challenge}`);
 }
 
 /** Checkpoints kept elsewhere depend on this exact form. */

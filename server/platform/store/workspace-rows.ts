@@ -2,7 +2,7 @@ import { ModelName } from "./generated/sqlite/internal/prismaNamespaceBrowser.ts
 import type { Db } from "./types.ts";
 
 /** Tables that may hold millions of a workspace's rows, and that nothing acts on once it is gone. */
-const HISTORY: ModelName[] = ["AgentCommand", "Command", "Diagnostic", "TraceEvent", "Trace"];
+const HISTORY: ModelName[] = ["AgentCommand", "Command", "Diagnostic", "SiteEvent", "TraceEvent", "Trace"];
 const LOG: ModelName[] = ["Event", "LogAnchor", "LogHead"];
 const ROWS_AT_ONCE = 5000;
 

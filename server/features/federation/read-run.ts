@@ -1,0 +1,71 @@
+import {
+  MAX_RUN_CHARACTERS,
+  MAX_RUN_EVENTS,
+  type Run,
+  type RunEvent,
+} from "../../contract/federation-wire.ts";
+import { CHECKPOINT_TYPE, type Checkpoint } from "../../contract/proof.ts";
+import { hashAt } from "../../platform/events/export-line.ts";
+import type { ChainLink } from "../../platform/events/log-anchor.ts";
+import { unavailable } from "../../platform/problem.ts";
+import type { Event, Site, SiteEvent } from "../../platform/store/models.ts";
+import type { Db } from "../../platform/store/types.ts";
+import { readWithin } from "./read-within.ts";
+
+const LIMITS = { rows: MAX_RUN_EVENTS, characters: MAX_RUN_CHARACTERS };
+
+function toRunEvent({ id, type, occurred_at, data, actor }: Event): RunEvent {
+  return { id, type, occurred_at: occurred_at.toISOString(), data, actor };
+}
+
+/** Pruning between two reads leaves a hole, and so do events that a relay missed. */
+function upToFirstHole<Row extends Event>(rows: Row[]): Row[] {
+  const hole = rows.findIndex((row, index) => Number(row.seq) !== Number(rows[0]?.seq) + index);
+  return hole === -1 ? rows : rows.slice(0, hole);
+}
+
+/** The workspace's own next events. They begin later than `after` if the log has been pruned past it. */
+export async function ownRun(
+  db: Db,
+  workspace_id: string,
+  after: number,
+  sign: (link: ChainLink) => Checkpoint,
+): Promise<Run | null> {
+  const found = await readWithin<Event>(LIMITS, (take, last) =>
+    db.event.findMany({
+      where: { workspace_id, seq: { gt: last?.seq ?? after } },
+      orderBy: { seq: "asc" },
+      take,
+    }),
+  );
+  const rows = upToFirstHole(found.rows);
+  const last = rows.at(-1);
+  if (!last) return null;
+  const seq = Number(last.seq);
+  const previous_hash = await hashAt(db, workspace_id, seq - rows.length);
+  if (previous_hash === null) throw unavailable("The log is being pruned, or an event is missing from it");
+  return { previous_hash, events: rows.map(toRunEvent), checkpoint: sign({ seq, hash: last.hash }) };
+}
+
+/** Another site's next events, up to one that it signed. Every run was within the limits, so one is in reach. */
+export async function relayedRun(db: Db, site: Site, after: number): Promise<Run | null> {
+  const { workspace_id, origin, remote_workspace_id, public_key } = site;
+  const found = await readWithin<SiteEvent>(LIMITS, (take, last) =>
+    db.siteEvent.findMany({
+      where: { workspace_id, origin, seq: { gt: last?.seq ?? after } },
+      orderBy: { seq: "asc" },
+      take,
+    }),
+  );
+  const unbroken = upToFirstHole(found.rows);
+  const rows = unbroken.slice(0, unbroken.findLastIndex(({ signature }) => signature !== null) + 1);
+  const [first, last] = [rows[0], rows.at(-1)];
+  if (!first || !last?.signature || !last.signed_at) return null;
+  const { seq, hash, signed_at, signature } = last;
+  const claim = { workspace_id: remote_workspace_id, seq: Number(seq), hash, signed_at };
+  return {
+    previous_hash: first.previous_hash,
+    events: rows.map(toRunEvent),
+    checkpoint: { type: CHECKPOINT_TYPE, ...claim, public_key, signature },
+  };
+}
