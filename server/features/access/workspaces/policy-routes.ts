@@ -10,7 +10,7 @@ export function workspacePolicyRoutes({ api, store }: Context, { callers }: Gate
   api.get(
     "/workspace/policy",
     {
-      // Agents read it, because only they can keep to `allowed_ports`.
+      // Agents read it, to keep to `allowed_ports` in traffic of their own.
       config: { access: { role: "viewer", scope: "any" } },
       schema: { ...policy, summary: "Get the workspace's policy" },
     },
