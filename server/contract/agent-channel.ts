@@ -48,6 +48,8 @@ export interface Dispatch {
   command_type: string;
   correlation_id: string;
   created_by_user: { id: string; email: string } | null;
+  /** Only when another agent called. */
+  created_by_agent?: { id: string; slug: string };
   lease_expires_at: string;
   service_agent: { id: string; name: string; slug: string };
   attempt: number;

@@ -137,6 +137,8 @@ function send(ledger: Ledger, part: Part, { id, name, slug }: AgentRow, link: Li
     attempt: next.attempt,
     priority,
   };
+  if (principal_kind === "agent")
+    Object.assign(data, { created_by_agent: { id: principal_id, slug: issued_by } });
   if (next.own_payload) Object.assign(data, { payload: parseJsonObject(next.own_payload) });
   const logged = ledger.apply(part, { next, event: { type: "command.dispatch", data } }, SYSTEM_ACTOR);
   ledger.tx.afterCommit(() => {
