@@ -77,7 +77,7 @@ export function WorkspaceForm({ workspace, policy }: { workspace: Workspace; pol
       </Field>
       <Field
         label="Allowed ports"
-        hint="Such as 80, 443, or empty for all. Agents read the list; the server does not enforce it."
+        hint="Such as 80, 443, or empty for all. A gateway reaches only these ports of an agent."
       >
         <Input pattern="[\d\s,]*" {...bound("ports")} />
       </Field>
