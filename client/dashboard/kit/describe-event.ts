@@ -49,7 +49,7 @@ function sentence(type: string, data: JsonObject, agent: string): string {
     case "workspace.provisioned":
       return `Applied the blueprint ${at("name")}: ${plural(Number(at("action_count")), "change")}`;
     case "retention.pruned":
-      return `Pruned ${plural(Number(at("count")), at("kind").replace(/s$/, ""))}`;
+      return `Pruned ${plural(Number(at("count")), words("kind").replace(/s$/, ""))}`;
     case "access.denied":
       return withDetail(
         `Refused ${at("target") || (at("via") ? "a socket" : "access")}${times}`,
@@ -192,6 +192,10 @@ function sentence(type: string, data: JsonObject, agent: string): string {
       return `Directory lists ${at("external_id")} as ${data.disabled ? "disabled" : at("role") || "having no role"}`;
     case "directory.entry_deleted":
       return `Directory entry ${at("external_id")} forgotten`;
+    case "peer.failed":
+      return withDetail(`Cannot pull from ${at("name")}`, words("reason"));
+    case "site.events_missed":
+      return `Missed events ${at("from_seq")} to ${at("through_seq")} of ${at("name")}`;
     case "trace.finalized":
       return withDetail(`Trace ${shortId(at("trace_id"))} ended`, at("status"));
     default:
@@ -225,6 +229,9 @@ function pageOf(type: string, data: JsonObject, agentId: string): string | null 
       return `${page("/agents", textAt(data, "peer_id"))}?tab=trust`;
     case "fleet_alert":
       return "/alerts";
+    case "peer":
+    case "site":
+      return "/sites";
     case "directory":
       return "/settings/directory";
     case "idp":

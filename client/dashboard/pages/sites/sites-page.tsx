@@ -1,0 +1,79 @@
+import { Link, useLocation } from "wouter";
+import { Button, type Column, Empty, formatNumber, Page, QueryState, Table, Time } from "../../kit/index.ts";
+import { useCan, useSearchParam } from "../../live/index.ts";
+import { PeerForm } from "./peer-form.tsx";
+import { SiteActivity } from "./site-activity.tsx";
+import { SiteHealth } from "./site-health.tsx";
+import { type SiteEntry, useSites } from "./use-sites.ts";
+
+const COLUMNS: Column<SiteEntry>[] = [
+  { header: "Site", cell: ({ id, name }) => <Link href={`/sites/${id}`}>{name}</Link> },
+  { header: "Health", width: 130, cell: (entry) => <SiteHealth entry={entry} /> },
+  {
+    header: "Note",
+    hideOnPhone: true,
+    cell: ({ peer, site }) =>
+      peer
+        ? peer.health.last_error && <code>{peer.health.last_error.reason}</code>
+        : `Came through ${site?.via}`,
+  },
+  { header: "Alerts", width: 80, align: "end", cell: ({ site }) => formatNumber(site?.open_alerts ?? 0) },
+  {
+    header: "Lag",
+    width: 80,
+    align: "end",
+    hideOnPhone: true,
+    cell: ({ peer }) => (peer ? formatNumber(peer.lag) : "–"),
+  },
+  {
+    header: "Last pull",
+    width: 120,
+    align: "end",
+    hideOnPhone: true,
+    cell: ({ peer }) => <Time value={peer?.health.last_success} />,
+  },
+  {
+    header: "Last event",
+    width: 120,
+    align: "end",
+    hideOnPhone: true,
+    cell: ({ site }) => <Time value={site?.last_event_at} />,
+  },
+];
+
+export default function SitesPage() {
+  const [, navigate] = useLocation();
+  const [adding, setAdding] = useSearchParam("new");
+  const isAdmin = useCan("admin");
+  const sites = useSites();
+  const add = isAdmin && (
+    <Button variant="primary" icon="plus" onClick={() => setAdding("1")}>
+      Add a peer
+    </Button>
+  );
+  const empty = (
+    <Empty icon="map" title="No sites yet">
+      Add another ControlBus server as a peer to follow its alerts and events from here.
+    </Empty>
+  );
+  return (
+    <Page title="Sites" description="Other servers, whose logs this workspace follows." actions={add}>
+      <QueryState query={sites} empty={empty}>
+        {(entries) => (
+          <>
+            <Table
+              label="Sites"
+              columns={COLUMNS}
+              rows={entries}
+              rowKey={({ id }) => id}
+              onRowClick={({ id }) => navigate(`/sites/${id}`)}
+              maxHeight={400}
+            />
+            <SiteActivity entries={entries} />
+          </>
+        )}
+      </QueryState>
+      {adding && isAdmin && <PeerForm onClose={() => setAdding(null)} />}
+    </Page>
+  );
+}
