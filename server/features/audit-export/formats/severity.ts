@@ -3,7 +3,18 @@ import { type Envelope, matchesPattern } from "../../../contract/events.ts";
 /** The first match counts. CEF calls 0-3 low, 4-6 medium, 7-8 high and 9-10 very high. */
 const SEVERITIES: [severity: number, patterns: string[]][] = [
   [9, ["admin.recovered", "store.restored"]],
-  [7, ["access.*", "workspace.deleted", "command.vetoed", "audit_export.*", "idp.*"]],
+  [
+    7,
+    [
+      "access.*",
+      "workspace.deleted",
+      "command.vetoed",
+      "audit_export.*",
+      "idp.*",
+      "saml_provider.*",
+      "oidc_provider.*",
+    ],
+  ],
   [
     6,
     [
@@ -13,6 +24,14 @@ const SEVERITIES: [severity: number, patterns: string[]][] = [
       "workspace.updated",
       "workspace.policy_changed",
       "workspace.ownership_transferred",
+      "workspace.frozen",
+      "workspace.unfrozen",
+      "identity.*",
+      "trust.*",
+      "peer.created",
+      "peer.updated",
+      "peer.deleted",
+      "peer.reset",
       "credential.*",
       "password.*",
       "policy.*",
