@@ -24,11 +24,11 @@ export const SCOPES = [
   "commands:write",
   "events:write",
 ] as const;
-export const scope = z.enum(SCOPES);
+const scope = z.enum(SCOPES);
 export type Scope = z.infer<typeof scope>;
 export const scopes = z.array(scope).max(64);
 
-export const principalKind = z.enum(["operator", "agent"]);
+const principalKind = z.enum(["operator", "agent"]);
 export type PrincipalKind = z.infer<typeof principalKind>;
 
 export const email = text(254)

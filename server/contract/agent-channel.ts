@@ -4,7 +4,7 @@ import type { FinalStatus, Priority } from "./commands.ts";
 import type { JsonObject } from "./json.ts";
 import { jsonObject, text } from "./primitives.ts";
 
-export const MAX_RUNNING_IDS = 1000;
+const MAX_RUNNING_IDS = 1000;
 
 /** The payload of an agent's join and of `agent.ready`. Further keys are kept as presence metadata. */
 export const announcement = z.looseObject({
@@ -12,8 +12,6 @@ export const announcement = z.looseObject({
   capabilities: capabilities.nullish(),
   running: z.array(z.string()).max(MAX_RUNNING_IDS).nullish(),
 });
-
-export const heartbeat = z.looseObject({ metadata: jsonObject.nullish() });
 
 export const REPORT_EVENTS = [
   "command.accepted",

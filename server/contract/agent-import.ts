@@ -10,7 +10,7 @@ export const agentImportQuery = z.strictObject({
   skip_existing: queryFlag.default(false).describe("Pass over a row whose slug is taken"),
 });
 
-export const importedAgent = z.object({
+const importedAgent = z.object({
   row: z.int().describe("As a spreadsheet numbers it"),
   id: uuid.nullable().describe("Null in a dry run, like `credential`"),
   slug: z.string(),

@@ -14,7 +14,7 @@ const slug = z
   )
   .refine((value) => !isUuid(value), "must not look like a UUID");
 export const tag = text(100);
-export const capability = text(200);
+const capability = text(200);
 export const capabilities = z.array(capability).max(256);
 const tags = z.array(tag).max(64);
 export const externalId = text(255);

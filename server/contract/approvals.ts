@@ -6,7 +6,7 @@ import { jsonObject, pageQuery, text, timestamp, uuid } from "./primitives.ts";
 export const DEFAULT_APPROVAL_SECONDS = 24 * 60 * 60;
 const MAX_APPROVAL_SECONDS = 30 * DEFAULT_APPROVAL_SECONDS;
 
-export const approvalStatus = z.enum(["pending", "approved", "rejected", "expired", "cancelled"]);
+const approvalStatus = z.enum(["pending", "approved", "rejected", "expired", "cancelled"]);
 export type ApprovalStatus = z.infer<typeof approvalStatus>;
 
 const details = z.union([z.string(), jsonObject], { error: "must be text or a JSON object" });

@@ -15,7 +15,7 @@ export const priority = z.enum(["normal", "urgent"]);
 export type Priority = z.infer<typeof priority>;
 
 export const FINAL_STATUSES = ["succeeded", "failed", "cancelled", "timed_out"] as const;
-export const agentCommandStatus = z.enum(["queued", "dispatched", "accepted", "running", ...FINAL_STATUSES]);
+const agentCommandStatus = z.enum(["queued", "dispatched", "accepted", "running", ...FINAL_STATUSES]);
 export type AgentCommandStatus = z.infer<typeof agentCommandStatus>;
 export type FinalStatus = (typeof FINAL_STATUSES)[number];
 
@@ -27,7 +27,7 @@ export const target = z.discriminatedUnion("type", [
 ]);
 export type Target = z.infer<typeof target>;
 
-export const field = z.strictObject({
+const field = z.strictObject({
   name: text(200),
   value: z.unknown().refine((value) => value !== undefined, "is required"),
 });
@@ -86,7 +86,7 @@ export const waitQuery = z.strictObject({
 });
 export const issueHeaders = z.looseObject({ "idempotency-key": text(255).optional() });
 
-export const counts = z.record(agentCommandStatus, z.int());
+const counts = z.record(agentCommandStatus, z.int());
 export type Counts = z.infer<typeof counts>;
 
 export const command = z

@@ -24,7 +24,7 @@ export interface CsvRow<Column extends string> {
   cells: Partial<Record<Column, string>>;
 }
 
-export interface CsvFault {
+interface CsvFault {
   row: number;
   column: string;
   detail: string;

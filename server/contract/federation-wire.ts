@@ -14,7 +14,6 @@ export const identityQuery = z.strictObject({
 });
 
 export const identityProof = z.object({ public_key: publicKey, signature: checkpoint.shape.signature });
-export type IdentityProof = z.infer<typeof identityProof>;
 
 export const offer = z.object({
   version: text(100),

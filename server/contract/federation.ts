@@ -11,7 +11,7 @@ export const originId = z.string().regex(/^[\da-f]{32}$/, "must be an origin: 32
 export const originParams = z.object({ id: originId });
 export const siteName = text(100);
 
-export const peerReason = z.enum([
+const peerReason = z.enum([
   "network_refused",
   "network_timeout",
   "network_dns",
@@ -71,7 +71,7 @@ export const peer = z
   .meta({ id: "Peer" });
 export type Peer = z.infer<typeof peer>;
 
-export const site = z
+const site = z
   .object({
     origin: originId,
     name: z.string().describe("Its peer's name, or else what the peer that relayed it calls it"),

@@ -3,7 +3,7 @@ import { agentReference, tag } from "./agents.ts";
 import { alertSeverity, metricName, point, zoneName } from "./fleet-settings.ts";
 import { pageQuery, queryFlag, text, timestamp, uuid } from "./primitives.ts";
 
-export const robotStatus = z.enum(["online", "offline", "charging", "error", "maintenance"]);
+const robotStatus = z.enum(["online", "offline", "charging", "error", "maintenance"]);
 export type RobotStatus = z.infer<typeof robotStatus>;
 
 export const heartbeat = z.strictObject({
@@ -32,7 +32,7 @@ export type Robot = z.infer<typeof robot>;
 export const robotParams = z.object({ id: agentReference.describe("The robot's id or slug") });
 export const robotQuery = pageQuery.extend({ status: robotStatus.optional(), tag: tag.optional() });
 
-export const diagnosticStatus = z.enum(["normal", "warning", "critical"]);
+const diagnosticStatus = z.enum(["normal", "warning", "critical"]);
 export type DiagnosticStatus = z.infer<typeof diagnosticStatus>;
 
 export const newDiagnostic = z.strictObject({
@@ -65,7 +65,7 @@ export const diagnosticQuery = pageQuery.extend({
   until: moment.optional().describe("Only readings before this time"),
 });
 
-export const alertType = z.enum([
+const alertType = z.enum([
   "battery_low",
   "offline",
   "error",
@@ -75,7 +75,7 @@ export const alertType = z.enum([
 ]);
 export type AlertType = z.infer<typeof alertType>;
 export type AlertSeverity = z.infer<typeof alertSeverity>;
-export const alertStatus = z.enum(["active", "acknowledged", "resolved"]);
+const alertStatus = z.enum(["active", "acknowledged", "resolved"]);
 export type AlertStatus = z.infer<typeof alertStatus>;
 
 export const fleetAlert = z

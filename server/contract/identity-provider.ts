@@ -8,7 +8,7 @@ const url = text(2000).refine((value) => {
   return parsed && /^https?:$/.test(parsed.protocol) && !parsed.username && !parsed.password;
 }, "must be an http:// or https:// URL without a user name or password");
 
-export const identityProviderSettings = z.object({
+const identityProviderSettings = z.object({
   type,
   url: z.string().nullable(),
   issuer: z.string().nullable(),

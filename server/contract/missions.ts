@@ -4,7 +4,7 @@ import { seconds } from "./commands.ts";
 import type { JsonObject } from "./json.ts";
 import { jsonObject, pageQuery, text, timestamp, uuid } from "./primitives.ts";
 
-export const missionStatus = z.enum([
+const missionStatus = z.enum([
   "pending",
   "assigned",
   "in_progress",

@@ -4,7 +4,7 @@ import { seconds, target } from "./commands.ts";
 import { jsonObject, pageQuery, text, timestamp, uuid } from "./primitives.ts";
 import { rolloutPlan } from "./rollouts.ts";
 
-export const otaUpdateType = z.enum(["firmware", "software", "config", "security_patch"]);
+const otaUpdateType = z.enum(["firmware", "software", "config", "security_patch"]);
 export type OtaUpdateType = z.infer<typeof otaUpdateType>;
 
 /** Also the values of `result_payload.stage`. */
@@ -21,7 +21,7 @@ export type OtaStatus = z.infer<typeof otaStatus>;
 const robot = agentReference.describe("A robot's id or slug");
 
 /** What is to be installed, whichever robots get it. */
-export const otaRelease = z.strictObject({
+const otaRelease = z.strictObject({
   update_type: otaUpdateType,
   firmware_version: text(200),
   url: text(2048)

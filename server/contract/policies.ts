@@ -11,7 +11,7 @@ export type RuleEffect = z.infer<typeof ruleEffect>;
 export const approverRole = z.enum(["member", "admin", "owner"]);
 export type ApproverRole = z.infer<typeof approverRole>;
 
-export const policyMode = z.enum(["enforce", "shadow"]);
+const policyMode = z.enum(["enforce", "shadow"]);
 export type PolicyMode = z.infer<typeof policyMode>;
 
 /** What one rule asks of an approval. */
@@ -75,7 +75,7 @@ export type DraftRule = z.infer<typeof draftRule>;
 
 export const ruleCheck = z.strictObject({ rules: z.array(draftRule).max(MAX_RULES) });
 
-export const ruleError = z
+const ruleError = z
   .object({
     rule: z.int().describe("Its index in `rules`"),
     key: z.enum(["when", "min", "approvers", "approver_role"]).describe("The part of the rule that is wrong"),

@@ -62,4 +62,3 @@ export const problem = z
     request_id: z.string().optional(),
   })
   .meta({ id: "Problem" });
-export type Problem = z.infer<typeof problem>;

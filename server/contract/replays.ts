@@ -3,7 +3,7 @@ import type { JsonObject } from "./json.ts";
 import { jsonObject, pageQuery, timestamp, uuid } from "./primitives.ts";
 import { traceEvent, traceStatus } from "./traces.ts";
 
-export const replayStatus = z.enum(["pending", "running", "stuck", "completed", "failed"]);
+const replayStatus = z.enum(["pending", "running", "stuck", "completed", "failed"]);
 export type ReplayStatus = z.infer<typeof replayStatus>;
 
 export const newReplay = z.strictObject({
@@ -18,7 +18,7 @@ export type ReplayRequest = z.output<typeof newReplay>;
 /** The payload of a `replay.run` command. */
 export type ReplayOrder = { replay_id: string; trace_id: string; name: string; input_payload: JsonObject };
 
-export const difference = z
+const difference = z
   .object({
     path: z.string().describe("Such as `status`, `position` or `payload.output.items.2`"),
     original: z.unknown().optional().describe("Absent where only the replay has a value"),
@@ -27,9 +27,9 @@ export const difference = z
   .meta({ id: "Difference" });
 export type Difference = z.infer<typeof difference>;
 
-export const stepVerdict = z.enum(["same", "changed", "added", "removed"]);
+const stepVerdict = z.enum(["same", "changed", "added", "removed"]);
 
-export const comparedStep = z
+const comparedStep = z
   .object({
     verdict: stepVerdict,
     name: z.string(),
@@ -42,7 +42,7 @@ export const comparedStep = z
   .meta({ id: "ComparedStep" });
 export type ComparedStep = z.infer<typeof comparedStep>;
 
-export const comparison = z
+const comparison = z
   .object({
     identical: z.boolean().describe("Times and ids do not count"),
     original_status: traceStatus,

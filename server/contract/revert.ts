@@ -13,7 +13,7 @@ export const revertRequest = z.strictObject({
 export type RevertRequest = z.output<typeof revertRequest>;
 export type NewRevert = z.input<typeof revertRequest>;
 
-export const skippedField = z
+const skippedField = z
   .object({
     service_agent_id: uuid,
     service_agent_slug: z.string(),

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { timestamp } from "./primitives.ts";
 
-export const MAX_WAVES = 20;
+const MAX_WAVES = 20;
 const MAX_WAVE_COUNT = 1_000_000;
 const MAX_PAUSE_SECONDS = 30 * 24 * 3600;
 const WAVE_FORM = `must be a whole number of agents from 1 to ${MAX_WAVE_COUNT}, or a share from "0.01%" to "100%"`;

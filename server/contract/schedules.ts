@@ -24,7 +24,7 @@ export const scheduleChange = z
   .partial();
 export type ScheduleChange = z.input<typeof scheduleChange>;
 
-export const scheduleRun = z.object({
+const scheduleRun = z.object({
   due_at: timestamp,
   result: z.enum(["issued", "vetoed", "refused", "skipped"]),
   command_id: uuid.nullable(),

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { pageQuery, text, timestamp, uuid } from "./primitives.ts";
 
 /** Where the browser goes after a provider has signed it in. */
-export const relay = text(2000).describe("A path on this server, such as /fleet");
+const relay = text(2000).describe("A path on this server, such as /fleet");
 
 /** The query of a provider's `start_path`. */
 export const signInStart = z.object({

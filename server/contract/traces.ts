@@ -2,9 +2,9 @@ import { z } from "zod";
 import { jsonObject, pageQuery, text, timestamp, uuid } from "./primitives.ts";
 import { MAX_EVENTS_PER_REQUEST, MAX_NAME_LENGTH } from "./trace-limits.ts";
 
-export const traceType = z.enum(["runtime", "eval", "replay"]);
+const traceType = z.enum(["runtime", "eval", "replay"]);
 export type TraceType = z.infer<typeof traceType>;
-export const finalTraceStatus = z.enum(["ok", "error", "partial"]);
+const finalTraceStatus = z.enum(["ok", "error", "partial"]);
 export const traceStatus = z.enum(["running", ...finalTraceStatus.options]);
 export type TraceStatus = z.infer<typeof traceStatus>;
 
@@ -59,7 +59,7 @@ export const trace = z
   .meta({ id: "Trace" });
 export type Trace = z.infer<typeof trace>;
 
-export const newTraceEvent = z.strictObject({
+const newTraceEvent = z.strictObject({
   id: uuid.optional().describe("An id that the trace already has is skipped"),
   name,
   event_type: text(100).optional().describe("`step` unless given"),

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { text } from "./primitives.ts";
 
-export const JOIN_RULES = ["invite_only", "token", "open"] as const;
+const JOIN_RULES = ["invite_only", "token", "open"] as const;
 export const joinRule = z.enum(JOIN_RULES);
 export type JoinRule = z.infer<typeof joinRule>;
 

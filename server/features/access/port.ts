@@ -6,7 +6,7 @@ import type { Standing } from "./callers/standing.ts";
 import type { PasswordClaim, ProvenAccount } from "./members/newcomers.ts";
 
 // Those that take a `tx` need their workspace locked.
-export { type Standing, standingOf } from "./callers/standing.ts";
+export { standingOf } from "./callers/standing.ts";
 export { holdsRole, type Newcomer, newcomerOf } from "./members/newcomers.ts";
 export { seatMember } from "./members/seat-member.ts";
 export { setMemberRole, unseatMember } from "./members/seats.ts";

@@ -12,7 +12,7 @@ export interface Vouched {
   expiresAt: number;
 }
 
-export interface Verified extends Vouched {
+interface Verified extends Vouched {
   /** Of the settings that it was checked against. */
   revision: string;
 }

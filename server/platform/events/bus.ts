@@ -2,7 +2,7 @@ import type { Logger } from "pino";
 import { matchesPattern } from "../../contract/events.ts";
 import type { BusEvent } from "./bus-event.ts";
 
-export type Subscriber = (event: BusEvent) => unknown;
+type Subscriber = (event: BusEvent) => unknown;
 
 export interface Bus {
   /** Calls the matching subscribers in turn. It waits for none of them, and none of them can make it throw. */

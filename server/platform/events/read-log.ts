@@ -9,7 +9,7 @@ export async function headSeq(db: Db, workspaceId: string): Promise<number> {
   return Number(head?.seq ?? 0);
 }
 
-export function storedEvent(row: Event): BusEvent {
+function storedEvent(row: Event): BusEvent {
   const header = { ...row, seq: Number(row.seq), occurred_at: row.occurred_at.toISOString() };
   return busEvent(header, parseJsonObject(row.data), row.data);
 }

@@ -1,6 +1,6 @@
 import { OutboundError, toOutboundError } from "./outbound-error.ts";
 
-export const DEFAULT_TIMEOUT_MS = 10_000;
+const DEFAULT_TIMEOUT_MS = 10_000;
 
 /**
  * Runs `work` until it ends, the time is up or `signal` aborts, even if it cannot be stopped, as a DNS look-up cannot.

@@ -3,7 +3,7 @@ import { type JsonObject, parseJson, stringifyJson } from "../../contract/json.t
 import { encodeState, MAX_PRESENCE_BYTES, type Meta, measure, PresencePage } from "./presence-page.ts";
 import type { Channel } from "./types.ts";
 
-export type PresenceState = Record<string, { metas: JsonObject[] }>;
+type PresenceState = Record<string, { metas: JsonObject[] }>;
 
 /** Both methods are harmless after `untrack`. */
 export interface PresenceHandle {

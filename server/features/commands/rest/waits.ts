@@ -7,7 +7,7 @@ export type Stage = "ack" | "finish";
 type Progress = Pick<Command, "status" | "outcome" | "reason" | "counts" | "resolved_at" | "finished_at">;
 type Listener = (progress: Progress | null) => void;
 
-export interface Watch {
+interface Watch {
   /**
    * The command once it has reached the stage. Null if it must be read again: the time is up, the server
    * stops, or it has a rollout, which no event carries.

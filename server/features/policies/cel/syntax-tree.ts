@@ -1,4 +1,4 @@
-export type Evaluate = (evaluator: unknown, node: unknown, scope: unknown) => unknown;
+type Evaluate = (evaluator: unknown, node: unknown, scope: unknown) => unknown;
 export type Handle = (...parts: unknown[]) => unknown;
 
 /**

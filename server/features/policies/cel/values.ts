@@ -13,7 +13,7 @@ export function toCel(value: unknown): unknown {
 }
 
 /** A map of either form: cel-js makes plain objects of map literals. Null for any other value. */
-export function asMap(value: unknown): ReadonlyMap<unknown, unknown> | null {
+function asMap(value: unknown): ReadonlyMap<unknown, unknown> | null {
   if (value instanceof Map) return value;
   if (typeof value !== "object" || value === null) return null;
   return Object.getPrototypeOf(value) === Object.prototype ? new Map(Object.entries(value)) : null;

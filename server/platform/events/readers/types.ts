@@ -45,7 +45,7 @@ export interface ReaderKind {
   errand?(turn: Turn): Promise<boolean>;
 }
 
-export interface ReaderSettings {
+interface ReaderSettings {
   /** Event patterns. All events unless given. */
   types?: readonly string[];
   /** A paused reader keeps its place, and so keeps the log from being pruned. */
