@@ -51,6 +51,15 @@ describe.skipIf(!canRunTopology)("two nodes behind the shipped nginx settings", 
     expect([status, body.code]).toEqual([413, "payload_too_large"]);
   });
 
+  it("passes a file that is larger than an ordinary body", async () => {
+    const entries = Array.from({ length: 24 }, (_, row) => ({
+      external_id: `person-${row}`,
+      groups: Array.from({ length: 500 }, (_, group) => `${group}`.padEnd(200, "x")),
+    }));
+    const { status } = await site.rest.post("/directory_sync", { entries, dry_run: true });
+    expect(status).toBe(200);
+  });
+
   it.skipIf(!programs.chromium)(
     "signs in to the dashboard, which stays live",
     { timeout: 60_000 },
