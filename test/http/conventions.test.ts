@@ -93,6 +93,15 @@ describe.each(engines)("HTTP on %s", (engine) => {
     expectProblem(await create('{"name":"x"}'.padEnd(MIB + 1)), 413, "payload_too_large", "1048576 bytes");
   });
 
+  it("lets the sender of a refused body finish, unless it is over 16 MiB", async () => {
+    const head = (bytes) =>
+      `POST /api/v1/sessions HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: ${bytes}\r\n\r\n`;
+    const next = "GET /healthz HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n";
+    const statuses = async (text) => (await exchange(text)).match(/(?<=HTTP\/1\.1 )\d+/g);
+    expect(await statuses(head(2 * MIB) + " ".repeat(2 * MIB) + next)).toEqual(["413", "200"]);
+    expect(await statuses(head(16 * MIB + 1))).toEqual(["413"]);
+  });
+
   it("takes 64 levels and no more", async () => {
     const nested = (levels) => server.admin.post("/socket_tokens", "[".repeat(levels) + "]".repeat(levels));
     expect((await nested(64)).status).toBe(200);

@@ -7,18 +7,27 @@ import { REQUEST_ID_HEADER } from "./request-id.ts";
 
 export const MAX_BODY_BYTES = 1024 * 1024;
 
+/** A refused body up to this size is read and thrown away. A larger one, or one of unknown size, is cut off. */
+const MAX_DISCARDED_BYTES = 16 * 1024 * 1024;
+
 const PROBLEM_TYPE = "application/problem+json";
 
 export function replyWithProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
   const problem = toProblem(error, request);
   if (problem.extensions.retry_after) reply.header("retry-after", problem.extensions.retry_after);
   if (problem.statusCode === 401) reply.header("www-authenticate", "Bearer");
+  // Closing on a sender resets the connection: a proxy then loses this reply, and takes the node for dead.
+  if (problem.statusCode === 413 && isWorthDiscarding(request)) reply.removeHeader("connection");
   // No hook has run for a path that could not be routed.
   reply.header(REQUEST_ID_HEADER, request.id);
   request.log.debug({ status: problem.statusCode, code: problem.code }, "a request met a problem");
   // Only for a fault of ours, so that two refusals for one cause stay the same bytes.
   const requestId = problem.statusCode >= 500 ? request.id : undefined;
   reply.code(problem.statusCode).type(PROBLEM_TYPE).send(encode(problem, requestId));
+}
+
+function isWorthDiscarding({ raw, headers }: FastifyRequest): boolean {
+  return !raw.complete && Number(headers["content-length"]) <= MAX_DISCARDED_BYTES;
 }
 
 /** Answers what Node could not read as a request, and closes the connection. */
