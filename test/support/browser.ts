@@ -1,4 +1,5 @@
 import { chromium } from "playwright-core";
+import { memoryFolder } from "./memory-folder.ts";
 import { programs } from "./programs.ts";
 
 const QUIET_FLAGS = [
@@ -18,7 +19,12 @@ const QUIET_FLAGS = [
  * const { page, errors, outsideRequests } = await browser.open(`${server.url}/api/v1/docs`);
  */
 export async function startBrowser() {
-  const browser = await chromium.launch({ executablePath: programs.chromium, args: QUIET_FLAGS });
+  const browser = await chromium.launch({
+    executablePath: programs.chromium,
+    args: QUIET_FLAGS,
+    // Its processes share each frame through files there.
+    env: { ...process.env, TMPDIR: memoryFolder },
+  });
   return {
     /**
      * Opens a page with cookies of its own. `errors` collects uncaught exceptions and console errors. A request

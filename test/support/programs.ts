@@ -44,7 +44,14 @@ export const programs = {
   php,
   /** The folder of its pages. */
   simplesamlphp: php && existsSync(simplesamlphp) ? simplesamlphp : undefined,
-  chromium: find("CONTROLBUS_TEST_CHROMIUM", ["chromium", "chromium-browser", "google-chrome", "chrome"]),
+  /** The headless shell if there is one: the same engine, without the cost of a browser's own windows. */
+  chromium: find("CONTROLBUS_TEST_CHROMIUM", [
+    "chromium-headless-shell",
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "chrome",
+  ]),
 };
 
 const ADVICE = {
