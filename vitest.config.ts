@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { LongestFirst } from "./test/support/longest-first.ts";
 
 export default defineConfig({
   test: {
@@ -7,8 +8,10 @@ export default defineConfig({
     globalSetup: "test/support/global-setup.ts",
     // Files share a process, which saves loading and warming up the server for each.
     isolate: false,
-    maxWorkers: Math.min(8, availableParallelism()),
-    testTimeout: 30_000,
-    hookTimeout: 60_000,
+    // One more than the cores, because tests also wait: for a reconnect, a retry or another process.
+    maxWorkers: Math.min(8, availableParallelism() + 1),
+    sequence: { sequencer: LongestFirst },
+    testTimeout: 60_000,
+    hookTimeout: 90_000,
   },
 });

@@ -1,4 +1,4 @@
-import { engines, freshDatabase } from "./engines.ts";
+import { engines, migratedDatabase } from "./engines.ts";
 import { programs } from "./programs.ts";
 import { startRedis } from "./redis.ts";
 import { startTestServer } from "./server.ts";
@@ -19,7 +19,7 @@ export const canCluster = Boolean(programs.redis) && engines.includes("postgresq
  * await cluster.on(b, agent).get("/me");
  */
 export async function startTestCluster(size, { env = {} } = {}) {
-  const [redis, database] = await Promise.all([startRedis(), freshDatabase("postgresql")]);
+  const [redis, database] = await Promise.all([startRedis(), migratedDatabase("postgresql")]);
   const nodes = [];
   const cluster = {
     redis,

@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import pg from "pg";
+import { memoryFolder } from "./memory-folder.ts";
 import { programs } from "./programs.ts";
 
 export type Engine = "sqlite" | "postgresql";
@@ -35,17 +35,21 @@ async function administer(serverUrl: string, statement: string): Promise<void> {
 }
 
 /** An empty data folder and, for PostgreSQL, an empty database on the server that the global setup started. */
-export async function freshDatabase(
-  engine: Engine,
-  serverUrl = process.env.CONTROLBUS_TEST_POSTGRES_URL,
-): Promise<FreshDatabase> {
-  const dataDir = await mkdtemp(join(tmpdir(), "controlbus-data-"));
+export const freshDatabase = (engine: Engine): Promise<FreshDatabase> => copyOf("template1", engine);
+
+/** The same, but on PostgreSQL with the tables already made, which is quicker than migrating. */
+export const migratedDatabase = (engine: Engine): Promise<FreshDatabase> =>
+  copyOf(process.env.CONTROLBUS_TEST_POSTGRES_TEMPLATE ?? "template1", engine);
+
+async function copyOf(template: string, engine: Engine): Promise<FreshDatabase> {
+  const serverUrl = process.env.CONTROLBUS_TEST_POSTGRES_URL;
+  const dataDir = await mkdtemp(join(memoryFolder, "controlbus-data-"));
   const removeFolder = (): Promise<void> => rm(dataDir, { recursive: true, force: true });
   if (engine === "sqlite") return { dataDir, databaseUrl: undefined, drop: removeFolder };
 
   if (!serverUrl) throw new Error("This run has no PostgreSQL. Take the engines to test from `engines`.");
   const name = `test_${randomBytes(8).toString("hex")}`;
-  await administer(serverUrl, `CREATE DATABASE ${name}`);
+  await administer(serverUrl, `CREATE DATABASE ${name} TEMPLATE ${template}`);
   return {
     dataDir,
     databaseUrl: new URL(name, serverUrl).href,

@@ -6,6 +6,7 @@ import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import { memoryFolder } from "./memory-folder.ts";
 import { programs } from "./programs.ts";
 
 export interface PrivatePostgres {
@@ -54,7 +55,7 @@ export async function startPostgres({ fsync = false }: { fsync?: boolean } = {})
   const bin = programs.postgres;
   if (!bin)
     throw new Error("PostgreSQL was not found. Put initdb on the PATH, or set CONTROLBUS_TEST_INITDB.");
-  const folder = mkdtempSync(join(tmpdir(), "controlbus-postgres-"));
+  const folder = mkdtempSync(join(fsync ? tmpdir() : memoryFolder, "controlbus-postgres-"));
   const user = unprivilegedUser();
   if (user) chownSync(folder, user.uid, user.gid);
   const options = { cwd: folder, env: { ...process.env, LC_ALL: "C" }, ...user };

@@ -1,7 +1,7 @@
 import { pino } from "pino";
 import { startApp } from "../../server/app.ts";
 import { loadConfig } from "../../server/config.ts";
-import { freshDatabase } from "./engines.ts";
+import { migratedDatabase } from "./engines.ts";
 import { manualClock } from "./manual-clock.ts";
 import { openRawSocket } from "./raw-socket.ts";
 import { bodyOf, restClient } from "./rest-client.ts";
@@ -21,7 +21,7 @@ const CHEAP_PASSWORDS = { N: 16, r: 1, p: 1 };
  * const { status, body } = await viewer.get("/me");
  */
 export async function startTestServer(engine, { env = {}, database: given = undefined } = {}) {
-  const database = given ?? (await freshDatabase(engine));
+  const database = given ?? (await migratedDatabase(engine));
   const clock = manualClock();
   const logs = [];
   const log = pino({ level: "debug" }, { write: (line) => logs.push(line) });
