@@ -24,6 +24,7 @@ export function build() {
 const STAGES = {
   installed: [installPackages],
   generated: [installPackages, generate],
+  sqlite: [installPackages, buildSqliteAddon],
   built: [installPackages, build],
   runnable: [installPackages, buildSqliteAddon, build],
 };
