@@ -2,7 +2,7 @@ import { z } from "zod";
 import { capabilities } from "./agents.ts";
 import type { FinalStatus, Priority } from "./commands.ts";
 import type { JsonObject } from "./json.ts";
-import { jsonObject, text } from "./primitives.ts";
+import { text } from "./primitives.ts";
 
 const MAX_RUNNING_IDS = 1000;
 
